@@ -1,0 +1,76 @@
+"""What every process shares, and all that a plug-in needs to import.
+
+Names load on first use, so that `bciloop --help` imports no scientific library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bciloop.modules.attachment import Attachment
+    from bciloop.modules.block import Block
+    from bciloop.modules.errors import InputError, ParameterError, RunError
+    from bciloop.modules.formats.reading import read
+    from bciloop.modules.formats.recording import Recording
+    from bciloop.modules.paradigm import Paradigm
+    from bciloop.modules.parameters import Parameter
+    from bciloop.modules.plugins.filter import Examples, Filter
+    from bciloop.modules.plugins.output import Output
+    from bciloop.modules.plugins.screen import Screen
+    from bciloop.modules.plugins.source import Chunk, Source
+    from bciloop.modules.plugins.task import Script, Show, Task
+    from bciloop.modules.signal import Signal
+    from bciloop.modules.states import Change
+    from bciloop.modules.units import Hertz, Microvolts, Seconds
+
+__all__ = [
+    "Attachment",
+    "Block",
+    "Change",
+    "Chunk",
+    "Examples",
+    "Filter",
+    "Hertz",
+    "InputError",
+    "Microvolts",
+    "Output",
+    "Paradigm",
+    "Parameter",
+    "ParameterError",
+    "Recording",
+    "RunError",
+    "Screen",
+    "Script",
+    "Seconds",
+    "Show",
+    "Signal",
+    "Source",
+    "Task",
+    "read",
+]
+
+_HOMES = {
+    "attachment": ("Attachment",),
+    "block": ("Block",),
+    "errors": ("InputError", "ParameterError", "RunError"),
+    "formats.reading": ("read",),
+    "formats.recording": ("Recording",),
+    "paradigm": ("Paradigm",),
+    "parameters": ("Parameter",),
+    "plugins.filter": ("Examples", "Filter"),
+    "plugins.output": ("Output",),
+    "plugins.screen": ("Screen",),
+    "plugins.source": ("Chunk", "Source"),
+    "plugins.task": ("Script", "Show", "Task"),
+    "signal": ("Signal",),
+    "states": ("Change",),
+    "units": ("Hertz", "Microvolts", "Seconds"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

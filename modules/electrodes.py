@@ -1,0 +1,81 @@
+"""Electrode names and their places on the head, in the 10-10 system."""
+
+import math
+import re
+from functools import cache
+
+_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+
+# Each row's angle from the vertex toward the nose, and the azimuth from the nose at which it
+# meets the ring Fpz-T7-Oz, in degrees. That ring is the sphere's equator.
+_ROWS = {
+    "AF": (67.5, 36),
+    "F": (45, 54),
+    "FC": (22.5, 72),
+    "C": (0, 90),
+    "CP": (-22.5, 108),
+    "P": (-45, 126),
+    "PO": (-67.5, 144),
+}
+_TEMPORAL_ROWS = {"FT": "FC", "T": "C", "TP": "CP"}
+
+# Sites outside those rows: angle from the vertex, azimuth from the nose toward the right ear.
+_OTHERS = {
+    "FPZ": (90, 0),
+    "FP1": (90, -18),
+    "FP2": (90, 18),
+    "OZ": (90, 180),
+    "O1": (90, -162),
+    "O2": (90, 162),
+    "IZ": (112.5, 180),
+    "NZ": (112.5, 0),
+    "A1": (125, -90),
+    "A2": (125, 90),
+    "M1": (125, -110),
+    "M2": (125, 110),
+}
+
+Position = tuple[float, float, float]
+
+
+@cache
+def site_key(name: str) -> str:
+    """One spelling for a site: `C3..`, `EEG C3`, `c3` and `EEG C3-Ref` all give `C3`."""
+    key = name.strip().upper().rstrip(". ")
+    key = re.sub(r"^EEG[ _:-]+(?=[A-Z])", "", key)
+    key = re.sub(r"[ _-]+(REF|LE|AVG|AR)$", "", key)
+    return _OLD_NAMES.get(key, key)
+
+
+@cache
+def site_position(name: str) -> Position | None:
+    """A site on the unit sphere (x right, y to the nose, z up), or None for an unknown name."""
+    key = site_key(name)
+    if key in _OTHERS:
+        return _on_sphere(*_OTHERS[key])
+    match = re.fullmatch(r"([A-Z]+?)(Z|10|[1-9])", key)
+    row = _TEMPORAL_ROWS.get(match[1], match[1]) if match else ""
+    if match is None or row not in _ROWS:
+        return None
+
+    forward, azimuth = _ROWS[row]
+    middle = _on_sphere(forward, 0)
+    if match[2] == "Z":
+        return middle
+    number = int(match[2])
+    side = -1 if number % 2 else 1
+    if number > 8:
+        return _on_sphere(112.5, side * azimuth)
+    return _between(middle, _on_sphere(90, side * azimuth), (number + 1) // 2 / 4)
+
+
+def _on_sphere(from_vertex: float, azimuth: float) -> Position:
+    polar, turn = math.radians(from_vertex), math.radians(azimuth)
+    return math.sin(polar) * math.sin(turn), math.sin(polar) * math.cos(turn), math.cos(polar)
+
+
+def _between(first: Position, second: Position, share: float) -> Position:
+    angle = math.acos(sum(a * b for a, b in zip(first, second, strict=True)))
+    near, far = math.sin((1 - share) * angle), math.sin(share * angle)
+    x, y, z = ((near * a + far * b) / math.sin(angle) for a, b in zip(first, second, strict=True))
+    return x, y, z

@@ -1,0 +1,1 @@
+"""Run files, model files and recordings made elsewhere."""

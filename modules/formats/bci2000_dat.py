@@ -1,0 +1,141 @@
+"""Reading BCI2000 .dat files, versions 1.0 and 1.1."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bciloop.modules import limits
+from bciloop.modules.errors import InputError
+from bciloop.modules.formats.bci2000_parameters import Table, parse_parameters, parse_quantity
+from bciloop.modules.formats.recording import Recording
+from bciloop.modules.paradigm import Origin
+from bciloop.modules.signal import Array, Signal, check_channel_count
+from bciloop.modules.states import Change
+
+_TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
+_DEFAULT_GAIN = 0.033  # what BCI2000 assumes
+_PIECE_BYTES = 2**17
+
+
+class Bci2000File(Recording):
+    """`parameters` holds the header's parameters by name."""
+
+    format = "BCI2000"
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        with path.open("rb") as file:
+            first = dict(re.findall(r"(\w+)=\s*(\S+)", file.readline(1024).decode("latin-1")))
+            self._offset, count = int(first["HeaderLen"]), int(first["SourceCh"])
+            state_bytes = int(first.get("StatevectorLen") or first["StateVectorLength"])
+            check_channel_count(count)
+            if not 0 < self._offset <= limits.HEADER_BYTES or not 0 <= state_bytes <= 65536:
+                raise InputError("its header or its state vector is of impossible size.")
+            file.seek(0)
+            header = file.read(self._offset)
+        if len(header) < self._offset:
+            raise InputError("it is cut off in its header, so it holds no signal.")
+
+        lines = re.split(r"\r?\n", header.decode("latin-1"))
+        self._states = _state_places(lines, state_bytes)
+        self.parameters, self._unreadable = parse_parameters(lines)
+        self._frame = np.dtype(
+            [
+                ("data", _TYPES[first.get("DataFormat", "int16")], (count,)),
+                ("states", "u1", (state_bytes,)),
+            ]
+        )
+        self._describe(count)
+        self._samples, extra = divmod(path.stat().st_size - self._offset, self._frame.itemsize)
+        if extra:
+            self._problems.append(f"the last sample is cut off after {extra} bytes")
+
+    @property
+    def samples(self) -> int:
+        return self._samples
+
+    def origin(self) -> Origin:
+        facts: dict[str, Any] = {}
+        if board := self._board():
+            facts["board"] = board
+        subject = next(iter(self._list("SubjectName")), "")
+        return Origin(name=self.path.name, subject=subject, facts=facts)
+
+    def pieces(self) -> Iterator[tuple[Array, list[Change]]]:
+        size = max(_PIECE_BYTES // self._frame.itemsize, 1)
+        last = dict.fromkeys(self._states, -1)  # so that every state is set at sample 0
+        with self.path.open("rb") as file:
+            file.seek(self._offset)
+            for start in range(0, self._samples, size):
+                frames = np.fromfile(file, self._frame, min(size, self._samples - start))
+                changes = []
+                for name, (bit, length) in self._states.items():
+                    values = _state_values(frames["states"], bit, length)
+                    places = np.flatnonzero(np.diff(values, prepend=last[name]))
+                    pairs = zip((start + places).tolist(), values[places].tolist(), strict=True)
+                    changes += [Change(sample, name, value) for sample, value in pairs]
+                    last[name] = values[-1]
+                changes.sort(key=lambda change: change.sample)
+                yield (frames["data"].T - self._zero) * self._gain, changes
+
+    def _describe(self, count: int) -> None:
+        for name in ("SourceChGain", "SourceChOffset", "ChannelNames"):
+            if name in self._unreadable:
+                raise InputError(f"its parameter {name} is malformed.")
+        if "SamplingRate" not in self.parameters:
+            raise InputError("its header has no SamplingRate.")
+        names = self._list("ChannelNames")[:count]
+        names += [""] * (count - len(names))
+        channels = tuple(name or str(number) for number, name in enumerate(names, 1))
+        self.signal = Signal(channels, parse_quantity(self.parameters["SamplingRate"].text, "Hz"))
+
+        gains = [parse_quantity(g, "V", bare=1e-6) * 1e6 for g in self._list("SourceChGain")]
+        zeros = [float(text) for text in self._list("SourceChOffset")]
+        self._gain = np.array((gains + [_DEFAULT_GAIN] * count)[:count])[:, None]
+        self._zero = np.array((zeros + [0.0] * count)[:count])[:, None]
+        if not self._gain.all():
+            raise InputError("its SourceChGain holds a gain of 0.")
+        size = next(iter(self._list("SampleBlockSize")), "")
+        self.block_size = int(size) if size.isdigit() else 0
+
+    def _list(self, name: str) -> list[str]:
+        texts = self.parameters[name].texts if name in self.parameters else []
+        return [] if texts == ["auto"] else texts
+
+    def _board(self) -> list[list[list[str]]]:
+        """The speller's first menu: rows of cells, each its shown and its entered text."""
+        table, widths = self.parameters.get("TargetDefinitions"), self._list("NumMatrixColumns")
+        if table is None or not table.rows or not widths:
+            return []
+        menu = 0
+        if isinstance(table.rows[0][0], Table):
+            menu = int(next(iter(self._list("FirstActiveMenu")), "1")) - 1
+            table = table.rows[menu][0]  # type: ignore[assignment]
+        assert isinstance(table, Table)
+        width = int(widths[menu])
+        cells = [[str(row[0]), str(row[min(1, len(row) - 1)])] for row in table.rows]
+        return [cells[first : first + width] for first in range(0, len(cells), width)]
+
+
+def _state_places(lines: list[str], state_bytes: int) -> dict[str, tuple[int, int]]:
+    """Each state's first bit and its length."""
+    places = {}
+    for line in lines[1:]:
+        if "Parameter Definition" in line:
+            break
+        words = line.split()
+        if len(words) == 5 and not line.startswith(("[", "__pad")):
+            bit, length = 8 * int(words[3]) + int(words[4]), int(words[1])
+            if not 0 <= length <= 32 or not 0 <= bit <= 8 * state_bytes - length:
+                raise InputError(f"its state {words[0]} does not fit the state vector.")
+            places[words[0]] = bit, length
+    return places
+
+
+def _state_values(vectors: Array, bit: int, length: int) -> Array:
+    touched = vectors[:, bit // 8 : (bit + length + 7) // 8].astype(np.int64)
+    whole: Array = (touched << 8 * np.arange(touched.shape[1])).sum(axis=1)
+    return (whole >> bit % 8) & ((1 << length) - 1)

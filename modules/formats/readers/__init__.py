@@ -1,0 +1,1 @@
+"""Readers for recordings made elsewhere."""

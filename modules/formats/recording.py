@@ -1,0 +1,153 @@
+"""A recording in any format."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bciloop.modules.block import Block
+from bciloop.modules.paradigm import Origin
+from bciloop.modules.signal import Array, Signal
+from bciloop.modules.states import Change, StateLog, StateVector
+
+if TYPE_CHECKING:
+    import mne
+
+# The first of these that a recording has gives its events.
+_EVENT_STATES = ("Marker", "StimulusCode", "TargetCode")
+_MNE_TYPES = ("eeg", "eog", "emg", "ecg")
+
+
+class Recording(ABC):
+    """Samples and states. Only `data`, `states` and `to_mne` hold the whole of it in memory.
+
+    problems: what is missing or damaged, in words.
+    marker_names: the text for each value of the state Marker, where the file's markers are text.
+    block_size: samples in a block as it was recorded, or 0 if the format does not say.
+    """
+
+    format: str
+    signal: Signal
+    block_size = 0
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.marker_names: dict[int, str] = {}
+        self._problems: list[str] = []
+
+    @property
+    @abstractmethod
+    def samples(self) -> int:
+        """The number of samples."""
+
+    @abstractmethod
+    def pieces(self) -> Iterator[tuple[Array, list[Change]]]:
+        """Consecutive stretches of modest size, in microvolts, each with its changes in order."""
+
+    def origin(self) -> Origin:
+        return Origin(name=self.path.name)
+
+    @property
+    def problems(self) -> list[str]:
+        return self._problems
+
+    @property
+    def complete(self) -> bool:
+        return not self.problems
+
+    @property
+    def rate(self) -> float:
+        return self.signal.rate
+
+    @property
+    def channels(self) -> list[str]:
+        return list(self.signal.channels)
+
+    @cached_property
+    def data(self) -> Array:
+        """(channels, samples), in microvolts. Lost samples are NaN."""
+        whole, filled = np.empty((self.signal.channel_count, self.samples)), 0
+        for piece, _ in self.pieces():
+            kept = piece[:, : self.samples - filled]  # a file being written may have grown
+            whole[:, filled : filled + kept.shape[1]] = kept
+            filled += kept.shape[1]
+        return whole
+
+    @cached_property
+    def states(self) -> dict[str, Array]:
+        """Each state's value at every sample."""
+        log, samples = StateLog(self.changes()), np.arange(self.samples)
+        return {name: log.values(name, samples) for name in log.names}
+
+    def changes(self) -> Iterator[Change]:
+        for _, changes in self.pieces():
+            yield from changes
+
+    def event_counts(self) -> dict[str, int]:
+        """For each state, how often it was set to anything but 0."""
+        counts: dict[str, int] = {}
+        for change in self.changes():
+            counts[change.name] = counts.get(change.name, 0) + bool(change.value)
+        return counts
+
+    def event_state(self) -> tuple[str, int]:
+        """The state whose onsets are the recording's events, and their number."""
+        counts = self.event_counts()
+        name = next((name for name in _EVENT_STATES if counts.get(name)), _EVENT_STATES[0])
+        return name, counts.get(name, 0)
+
+    def events(self) -> list[Change]:
+        name, _ = self.event_state()
+        return [change for change in self.changes() if change.name == name and change.value]
+
+    def blocks(self, size: int) -> Iterator[Block]:
+        """The recording in blocks of `size` samples, each with the changes that lie in it."""
+        vector, waiting = StateVector(), deque[Change]()
+        rest, start, index = np.empty((self.signal.channel_count, 0), np.float32), 0, 0
+
+        def cut(data: Array) -> Block:
+            end, changes = start + data.shape[1], []
+            while waiting and waiting[0].sample < end:
+                changes.append(waiting.popleft())
+            own = tuple(changes)
+            return Block(data, start, end, index, vector.advance(start, own), own)
+
+        for piece, changes in self.pieces():
+            waiting.extend(changes)
+            rest = np.concatenate([rest, piece], axis=1) if rest.size else piece
+            while rest.shape[1] >= size:
+                yield cut(rest[:, :size])
+                rest, start, index = rest[:, size:], start + size, index + 1
+        if rest.size:
+            yield cut(rest)
+
+    def to_mne(self) -> "mne.io.RawArray":
+        """The recording in volts, with its events as annotations and its gaps as BAD_gap."""
+        import mne
+
+        types: list[Any] = [kind if kind in _MNE_TYPES else "misc" for kind in self.signal.types]
+        scale = np.array([[1 if kind == "misc" else 1e-6] for kind in types])
+        info = mne.create_info(self.channels, self.rate, types, verbose="error")
+        raw = mne.io.RawArray(self.data * scale, info, verbose="error")
+
+        state, _ = self.event_state()
+        log = StateLog(change for change in self.changes() if change.name in (state, "Gap"))
+        notes = []
+        for name in log.names:
+            changes = log.changes(name)
+            ends = [change.sample for change in changes[1:]] + [self.samples]
+            for (start, _, value), end in zip(changes, ends, strict=True):
+                if value:
+                    text = "BAD_gap" if name == "Gap" else self.event_text(name, value)
+                    notes.append((start / self.rate, (end - start) / self.rate, text))
+        if notes:
+            raw.set_annotations(mne.Annotations(*zip(*notes, strict=True)), verbose="error")
+        return raw
+
+    def event_text(self, state: str, value: float) -> str:
+        names = self.marker_names if state == "Marker" else {}
+        return names.get(int(value), f"{value:.15g}")

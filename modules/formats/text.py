@@ -1,0 +1,50 @@
+"""The one place where bytes that people saved become text."""
+
+import codecs
+from pathlib import Path
+
+from bciloop.modules.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(content: bytes) -> str:
+    """By the byte-order mark, else UTF-16 by its zeros, else UTF-8, else Windows' Western page."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:200]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(content)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def decode_text(content: bytes, name: str) -> str:
+    """The text, with plain line feeds."""
+    try:
+        text = content.decode(detect_encoding(content))
+    except UnicodeDecodeError:
+        raise InputError(f"{name} is not text in a known encoding. Save it as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path, most: int) -> str:
+    """The text of a file of at most `most` bytes."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}.") from None
+    if len(content) > most:
+        raise InputError(f"{path} is over the limit of {most // 2**20} MiB.")
+    return decode_text(content, str(path))

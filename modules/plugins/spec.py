@@ -1,0 +1,105 @@
+"""A plug-in as a chain asks for it, and making it."""
+
+import copy
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from bciloop.modules.errors import BciloopError, InputError, ParameterError, blame, listed
+from bciloop.modules.plugins.lookup import code_hash, find_plugin
+from bciloop.modules.plugins.plugin import Plugin
+
+P = TypeVar("P", bound=Plugin)
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One entry of a chain.
+
+    inputs: for a filter, the names that it takes its input from; empty for the one before it.
+    values: parameters from the user, whose files are sought in `folders`.
+    recorded: parameters from a file, which may name no other file. `values` override them.
+    trusted, code: whether code that is not built in may be loaded, and the hash that it had.
+    """
+
+    use: str
+    name: str
+    inputs: list[str] = field(default_factory=list)
+    values: dict[str, Any] = field(default_factory=dict)
+    recorded: dict[str, Any] = field(default_factory=dict)
+    folders: list[str] = field(default_factory=lambda: ["."])
+    trusted: bool = True
+    code: str | None = None
+
+    def find(self, base: type[P]) -> type[P]:
+        found = find_plugin(base, self.use, trusted=self.trusted)
+        if self.code and self.code != code_hash(found):
+            logging.getLogger("bciloop").warning("%s has changed since the recording.", self.use)
+        return found
+
+    def create(self, base: type[P], **adopted: Any) -> P:
+        """The plug-in with its parameters checked. `adopted` ones, from a recording, come last."""
+        found = self.find(base)
+        with blamed(self.name, InputError):
+            values = found.check_values(self.recorded, folders=())
+            own = {name: value for name, value in self.values.items() if name not in adopted}
+            values |= found.check_values(own, tuple(map(Path, self.folders)))
+            plugin = found(**values | found.check_values(adopted, folders=()))
+        plugin.name = self.name
+        return plugin
+
+    def with_values(self, **values: Any) -> "Spec":
+        return replace(self, values=self.values | values)
+
+    def resolved(self, plugin: Plugin) -> dict[str, Any]:
+        """The entry as run and model files keep it, with every parameter's value."""
+        return {
+            "use": self.use,
+            "name": self.name,
+            "inputs": list(self.inputs),
+            "parameters": plugin.parameters(),
+            "code": code_hash(type(plugin)),
+        }
+
+    @classmethod
+    def from_resolved(cls, entry: dict[str, Any], *, trusted: bool) -> "Spec":
+        return cls(
+            str(entry["use"]),
+            str(entry["name"]),
+            [str(name) for name in entry["inputs"]],
+            recorded=dict(entry["parameters"]),
+            trusted=trusted,
+            code=entry["code"],
+        )
+
+
+@contextmanager
+def blamed(name: str, kind: type[BciloopError]) -> Iterator[None]:
+    """Whatever is raised inside becomes a message that names the plug-in."""
+    try:
+        yield
+    except Exception as error:
+        raise blame(name, error, kind) from error
+
+
+def with_live_value(plugin: P, key: str, value: Any) -> P:
+    """A copy of the plug-in on which a live change can be tried."""
+    checked = plugin.check_values({key: value})
+    live = [name for name, declared in plugin.declarations().items() if declared.live]
+    if key not in live:
+        others = f" These can: {listed(live)}." if live else ""
+        raise ParameterError(key, f"cannot change during a run.{others}")
+    trial = copy.copy(plugin)
+    vars(trial).update(checked)
+    return trial
+
+
+def apply_live_values(plugin: Plugin, updates: dict[str, Any]) -> bool:
+    """Give the plug-in its share of a block's updates. True if it had one."""
+    values = updates.get("parameters", {}).get(plugin.name)
+    if values:
+        vars(plugin).update(plugin.check_values(values, folders=()))
+    return bool(values)

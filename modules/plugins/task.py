@@ -1,0 +1,193 @@
+"""The interface of a task."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from bciloop.modules.block import Block
+from bciloop.modules.paradigm import TARGET_CLASSES, Origin, Paradigm
+from bciloop.modules.plugins.plugin import Plugin
+from bciloop.modules.plugins.screen import Screen
+from bciloop.modules.scores import Decision, HeldOut, choice_scores, mean_fold_area
+from bciloop.modules.signal import Array, Signal
+from bciloop.modules.states import Change, StateLog
+
+_REMEMBERED_SECONDS = 120
+
+
+class Show:
+    """One step of a script: set states at the next flip, then hold for `seconds`.
+
+    The time is rounded to whole frames, at least one; 0 joins the next step's flip. With
+    `until`, the step ends as soon as that returns true.
+    """
+
+    def __init__(
+        self, seconds: float, until: Callable[[], object] | None = None, **states: float
+    ) -> None:
+        self.seconds, self.until, self.states = seconds, until, states
+
+
+Script: TypeAlias = Iterator[Show]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The circumstances of a run. They may steer the script, but never a decision.
+
+    trained: every filter can give output. simulated: nobody real is there.
+    open_ended: a real user is in the chain's last run, so a board should stay open.
+    refresh_rate, paced: the display's frames a second, and whether it really keeps them.
+    folder: where the task may keep files; empty in a replay.
+    """
+
+    trained: bool = True
+    simulated: bool = False
+    replaying: bool = False
+    open_ended: bool = False
+    windowed: bool = False
+    refresh_rate: float = 60.0
+    paced: bool = True
+    folder: str = ""
+
+
+@dataclass
+class Outbox:
+    """What a task has asked of its host."""
+
+    states: list[tuple[str, float]] = field(default_factory=list)
+    messages: list[tuple[str, str | None]] = field(default_factory=list)
+    command: str | None = None
+    refit: bool = False
+
+
+class Task(Plugin):
+    """A task decides in `process`, and shows in `present` and `draw`.
+
+    A replay runs `process` alone, on the recorded states. So `process` may use the parameters,
+    `seed`, `states` and its blocks, and nothing that `present` has set. `present` and `draw` may
+    read what `process` has set.
+
+    control: the description of the blocks. states: their changes in the last two minutes.
+    shown: the states as they are on the screen now. random: the script's own generator.
+    """
+
+    kind = "task"
+
+    control: Signal
+    setting = Setting()
+    origin: Origin | None = None
+    seed = 0
+
+    @classmethod
+    def adopt(cls, origin: Origin) -> dict[str, Any]:
+        """Parameter values to take from a recording made elsewhere: its classes, its board."""
+        return {}
+
+    def paradigm(self) -> Paradigm:
+        return Paradigm()
+
+    def configure(self, control: Signal) -> None:
+        """Check that the control signal suits the task."""
+
+    @abstractmethod
+    def present(self) -> Script:
+        """Yield a `Show` for each step of the run, which ends with the script."""
+
+    @abstractmethod
+    def process(self, block: Block) -> None:
+        """Take one block of the control signal. Columns of NaN must decide nothing."""
+
+    def draw(self, screen: Screen) -> None:
+        """Draw one frame."""
+
+    def press(self, key: str) -> None:
+        """A key went down in the window. To let it decide anything, set a state."""
+
+    def results(self) -> dict[str, Any]:
+        """The outcome so far, as plain data."""
+        seconds = self.decisions[-1].sample / self.control.source_rate if self.decisions else 0
+        return choice_scores(self.decisions, self.choices, seconds)
+
+    @property
+    def choices(self) -> int:
+        """How many outcomes one decision has, which gives chance and the bit rate."""
+        return len(self.paradigm().classes)
+
+    def label(self, states: StateLog, samples: Array, signal: Signal) -> Array:
+        """The training label of each column, or NaN.
+
+        With the classes nontarget and target it is StimulusType. Otherwise it is TargetCode - 1,
+        for an epoch that starts in a trial, or any other column that lies wholly inside one.
+        """
+        if self.paradigm().classes == TARGET_CLASSES:
+            return states.values("StimulusType", samples).astype(float)
+        first, last = signal.span if signal.rate else (0, 0)
+        trial, target = states.values("Trial", samples), states.values("TargetCode", samples)
+        inside = (trial > 0) & (target > 0)
+        for edge in (first, last):
+            inside &= states.values("Trial", samples + edge) == trial
+        return np.where(inside, target - 1.0, np.nan)
+
+    def shuffle_labels(self, changes: list[Change], random: np.random.Generator) -> list[Change]:
+        """The same changes, with the values that `label` goes by dealt out anew."""
+        onsets = {sample for sample, name, value in changes if name == "StimulusBegin" and value}
+        places = {
+            "TargetCode": [i for i, c in enumerate(changes) if c.name == "TargetCode" and c.value],
+            "StimulusType": [
+                i for i, c in enumerate(changes) if c.name == "StimulusType" and c.sample in onsets
+            ],
+        }
+        shuffled = list(changes)
+        for own in places.values():
+            for place, other in zip(own, random.permutation(own), strict=True):
+                shuffled[place] = changes[place]._replace(value=changes[other].value)
+        return shuffled
+
+    def score(self, held_out: Sequence[HeldOut]) -> dict[str, Any]:
+        """The figures of an evaluation."""
+        decisions = [decision for part in held_out for decision in part.decisions]
+        seconds = sum(part.seconds for part in held_out)
+        return choice_scores(decisions, self.choices, seconds) | {"auc": mean_fold_area(held_out)}
+
+    def decide(self, choice: str | None, target: str | None = None, **details: Any) -> None:
+        """Record a decision. A replay must come to the same one, details and all."""
+        self.decisions.append(Decision(self.sample, choice, target, details))
+
+    def show(self, **states: float) -> None:
+        """Set states at the next flip. In a replay the recorded ones stand."""
+        self.outbox.states.extend(states.items())
+
+    def send(self, text: str, to: str | None = None) -> None:
+        """Give a message to the output named `to`, or to all."""
+        self.outbox.messages.append((text, to))
+
+    def move(self, command: str | None) -> None:
+        """Hold a command to move, or None for neutral. It lapses if the control signal does."""
+        self.outbox.command = command
+
+    def refit(self) -> None:
+        """Have the filters trained again, off the loop, with this run so far added."""
+        self.outbox.refit = True
+
+    def begin(self, control: Signal, seed: int = 0, setting: Setting | None = None) -> None:
+        """Set the task up for a run and start it, as the host does."""
+        self.control, self.seed, self.setting = control, seed, setting or Setting()
+        self.random = np.random.default_rng([seed, 1])
+        self.sample = 0
+        self.states = StateLog()
+        self.shown: dict[str, float] = {}
+        self.decisions: list[Decision] = []
+        self.outbox = Outbox()
+        self.start()
+
+    def receive(self, block: Block) -> None:
+        """Give the task a block, as the host does. While the run is paused it has no columns."""
+        self.sample = block.end
+        if block.changes:
+            self.states.extend(block.changes)
+            self.states.forget(block.start - round(_REMEMBERED_SECONDS * self.control.source_rate))
+        self.process(block.empty(self.control) if "Paused" in block.states else block)

@@ -1,0 +1,1 @@
+"""How the processes talk: messages, sockets, liveness and the host that runs a module."""

@@ -1,0 +1,134 @@
+"""Private sockets: ipc in a folder that only the user can enter, or TCP with CURVE keys."""
+
+import socket as plain_socket
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import zmq
+
+from bciloop.modules import limits
+from bciloop.modules.errors import InputError
+
+if TYPE_CHECKING:
+    from zmq.auth.thread import ThreadAuthenticator
+
+Socket: TypeAlias = zmq.Socket[bytes]
+
+OPERATOR = "operator"
+ROLES = ("source", "signal_processing", "application")
+TITLES = {
+    "source": "Source",
+    "signal_processing": "SignalProcessing",
+    "application": "Application",
+    OPERATOR: "Operator",
+}
+
+# Messages that may wait at each end of a link. A full queue holds the sender; nothing is dropped.
+QUEUE = 4096
+
+
+def make_keys(folder: Path) -> None:
+    """Write a key pair for the Operator and for each module."""
+    from zmq.auth import create_certificates
+
+    if any(folder.glob("*.key*")):
+        raise InputError(f"{folder} holds keys already. Choose a new folder.")
+    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+    for role in (OPERATOR, *ROLES):
+        (folder / f"{role}.key_secret").touch(mode=0o600)
+        create_certificates(folder, role)
+
+
+class Sockets:
+    """One process's sockets. `address` is the Operator's; with TCP, `keys` is their folder."""
+
+    def __init__(self, role: str, address: str, keys: Path | None) -> None:
+        self.role, self.address, self._keys = role, address, keys
+        self._authenticator: ThreadAuthenticator | None = None
+        self._open: list[Socket] = []
+        self.local = address.startswith("ipc://")
+        if not self.local:
+            self._own = self._load(f"{role}.key_secret")
+            self._load(f"{OPERATOR}.key")
+        self.context = zmq.Context()
+        if not self.local:
+            self._admit_known_keys()
+
+    def bind(self, kind: int, address: str | None = None) -> tuple[Socket, str]:
+        """A listening socket and its address: the given one, or one beside the Operator's."""
+        socket = self.create(kind)
+        if not self.local:
+            socket.curve_publickey, socket.curve_secretkey = self._own
+            socket.curve_server = True
+        address = address or self._own_address()
+        try:
+            socket.bind(address)
+        except zmq.ZMQError as error:
+            raise InputError(
+                f"cannot listen at {address}: {zmq.strerror(error.errno or 0)}."
+            ) from None
+        return socket, socket.getsockopt_string(zmq.LAST_ENDPOINT)
+
+    def connect(self, kind: int, address: str, peer: str) -> Socket:
+        socket = self.create(kind)
+        if not self.local:
+            socket.curve_publickey, socket.curve_secretkey = self._own
+            socket.curve_serverkey = self._load(f"{peer}.key")[0]
+        socket.connect(address)
+        return socket
+
+    def create(self, kind: int) -> Socket:
+        socket = self.context.socket(kind)
+        socket.linger = 0
+        socket.sndhwm = socket.rcvhwm = QUEUE
+        socket.maxmsgsize = limits.RECORD_BYTES
+        socket.reconnect_ivl = 20
+        self._open.append(socket)
+        return socket
+
+    def hand_over(self, socket: Socket) -> Socket:
+        """Leave a socket to a thread that closes it when it gets ContextTerminated."""
+        self._open.remove(socket)
+        return socket
+
+    def close(self) -> None:
+        """Each socket waits for as long as it lingers."""
+        for socket in self._open:
+            socket.close()
+        if self._authenticator:
+            self._authenticator.stop()
+        self.context.term()
+
+    def _own_address(self) -> str:
+        if self.local:
+            return f"{self.address.rpartition('/')[0]}/{self.role}"
+        host, _, port = self.address.removeprefix("tcp://").rpartition(":")
+        if self.role == OPERATOR:
+            return f"tcp://{host}:*"
+        # Connecting a datagram socket sends nothing, but picks the interface that leads there.
+        with plain_socket.socket(type=plain_socket.SOCK_DGRAM) as probe:
+            try:
+                probe.connect((host, int(port)))
+            except (OSError, ValueError) as error:
+                raise InputError(f"cannot reach {self.address}: {error}.") from None
+            return f"tcp://{probe.getsockname()[0]}:*"
+
+    def _load(self, name: str) -> tuple[Any, Any]:
+        from zmq.auth import load_certificate
+
+        if self._keys is None:
+            raise InputError("TCP needs keys. Make them with `bciloop keys DIR`; give --keys DIR.")
+        try:
+            return load_certificate(self._keys / name)
+        except (OSError, ValueError):
+            raise InputError(
+                f"{self._keys / name} is missing or is no key. Copy it from the folder that "
+                "`bciloop keys` made."
+            ) from None
+
+    def _admit_known_keys(self) -> None:
+        from zmq.auth.thread import ThreadAuthenticator
+
+        self._authenticator = ThreadAuthenticator(self.context)
+        self._authenticator.start()
+        self._authenticator.configure_curve(domain="*", location=str(self._keys))
