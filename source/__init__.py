@@ -1,0 +1,1 @@
+"""The Source: devices, the simulator, playback and the sample clock."""

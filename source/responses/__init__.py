@@ -1,0 +1,1 @@
+"""How the simulated participant answers each kind of task."""
