@@ -1,0 +1,1 @@
+"""SignalProcessing: filters, features and decoders."""

@@ -1,0 +1,1 @@
+"""Filters that find or remove blinks and muscle activity."""

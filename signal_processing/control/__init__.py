@@ -1,0 +1,1 @@
+"""Filters that shape a control signal: smoothing, normalising, gates and votes."""

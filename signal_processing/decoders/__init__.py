@@ -1,0 +1,1 @@
+"""Trained filters that turn features into evidence for each class."""

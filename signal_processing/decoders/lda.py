@@ -1,0 +1,89 @@
+"""Linear discriminant analysis."""
+
+from typing import Literal
+
+import numpy as np
+
+from bciloop.modules import Examples, InputError, Parameter
+from bciloop.modules.signal import Array
+from bciloop.signal_processing.decoders.decoder import Decoder
+
+_MAD_TO_SIGMA = 1.4826
+_MOST_FEATURES = 8192
+
+
+class Lda(Decoder):
+    """Gaussian classes with one covariance C and equal priors: w = inverse(C) mean.
+
+    Features are scaled by their robust spread and clipped, so that blinks weigh little. C is
+    shrunk toward the identity (Ledoit and Wolf 2004). For epochs it is also made block-Toeplitz
+    and tapered, since background EEG is about stationary (Sosulski and Tangermann 2022).
+    """
+
+    shrinkage: float | Literal["auto"] = Parameter(
+        "auto", ge=0, le=1, help="Share of the identity in the covariance; 0 is Fisher's LDA"
+    )
+    clip: float = Parameter(3.0, ge=0, help="Robust deviations at which to clip; 0 for never")
+    toeplitz: bool = Parameter(True, help="Treat the noise in epochs as stationary")
+
+    def learn(self, examples: Examples) -> None:
+        trials, labels = examples.trials, examples.labels
+        if trials[0].size > _MOST_FEATURES:
+            raise InputError(
+                f"it gets {trials[0].size} features, and takes at most {_MOST_FEATURES}. "
+                "Use fewer channels, or longer bins."
+            )
+        timed = self.input.element_unit == "s"
+        self._learn_scaling(trials, labels, timed)
+        features = self._features(trials)
+        means = np.array([features[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+        covariance = self._covariance(features - means[labels], timed)
+        if self.shrinkage:
+            self.weights_ = np.linalg.solve(covariance, means.T)
+        else:
+            self.weights_ = np.linalg.pinv(covariance, hermitian=True) @ means.T
+        self.bias_ = -0.5 * np.einsum("kf,fk->k", means, self.weights_)
+
+    def evidence(self, trials: Array) -> Array:
+        return np.asarray(self._features(trials) @ self.weights_ + self.bias_)
+
+    def _learn_scaling(self, trials: Array, labels: Array, timed: bool) -> None:
+        """The limits lie beyond every class's median, so that clipping never hides a class."""
+        medians = np.array([np.median(trials[labels == k], axis=0) for k in np.unique(labels)])
+        deviations = np.abs(trials - medians[labels])
+        axes = (0, 2) if timed else (0,)
+        spread = _MAD_TO_SIGMA * np.median(deviations, axis=axes, keepdims=True)[0]
+        spread = np.where(spread > 0, spread, trials.std(axis=axes, keepdims=True)[0])
+        # What a filter leaves of a flat channel is rounding error, which must not be scaled up.
+        alive = spread > (1e-6 * np.median(spread[spread > 0]) if timed and spread.any() else 0)
+        if not alive.any():
+            raise InputError("every channel is flat. Check the electrodes.")
+        reach = self.clip * spread if self.clip else np.inf
+        self.lowest_, self.highest_ = medians.min(axis=0) - reach, medians.max(axis=0) + reach
+        self.centre_ = medians.mean(axis=0)
+        self.scale_ = np.divide(1, spread, out=np.zeros_like(spread), where=alive)
+
+    def _features(self, trials: Array) -> Array:
+        clipped = np.minimum(np.maximum(trials, self.lowest_), self.highest_)
+        return np.asarray((clipped - self.centre_) * self.scale_).reshape(len(trials), -1)
+
+    def _covariance(self, residuals: Array, timed: bool) -> Array:
+        from sklearn.covariance import ledoit_wolf_shrinkage
+
+        covariance: Array = residuals.T @ residuals / len(residuals)
+        share = ledoit_wolf_shrinkage(residuals) if self.shrinkage == "auto" else self.shrinkage
+        if timed and self.toeplitz:
+            covariance = _block_toeplitz(covariance, *self.input.shape)
+        share = max(share, 1e-6) if self.shrinkage else 0
+        level = np.trace(covariance) / len(covariance) or 1.0
+        return np.asarray((1 - share) * covariance + share * level * np.eye(len(covariance)))
+
+
+def _block_toeplitz(covariance: Array, channels: int, times: int) -> Array:
+    """Sum the blocks of each time lag and divide by `times`, which also tapers long lags."""
+    blocks = covariance.reshape(channels, times, channels, times)
+    lags = range(1 - times, times)
+    by_lag = np.array([np.trace(blocks, lag, axis1=1, axis2=3) for lag in lags]) / times
+    steps = np.arange(times)
+    stationary = by_lag[steps[None, :] - steps[:, None] + times - 1]
+    return np.asarray(stationary.transpose(2, 0, 3, 1).reshape(covariance.shape))

@@ -1,0 +1,1 @@
+"""Filters that turn windows and epochs into features."""

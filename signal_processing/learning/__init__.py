@@ -1,0 +1,1 @@
+"""Searches and estimators that several trained filters share."""

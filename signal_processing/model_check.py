@@ -1,0 +1,92 @@
+"""Putting a model to use, and refusing it where it was made for something else."""
+
+import logging
+
+from bciloop.modules.electrodes import site_key
+from bciloop.modules.errors import InputError, listed
+from bciloop.modules.formats.model_file import Model
+from bciloop.modules.paradigm import Paradigm
+from bciloop.modules.signal import Signal
+from bciloop.signal_processing.pipeline import Node, Pipeline
+
+_CURE = "Train a model for this chain and input."
+
+
+def configure_with_model(
+    pipeline: Pipeline, signal: Signal, paradigm: Paradigm, model: Model, *, strict: bool = True
+) -> Signal:
+    """Unless `strict`, another value of a parameter is only warned of, as a live one always is."""
+    nodes = _up_to_last_trained(pipeline)
+    if not nodes:
+        raise InputError("this chain has no filter that is trained, so it takes no model.")
+    entries = model.filters[: len(nodes)]
+    own = [(node.spec.use.rpartition(":")[2], node.name) for node in nodes]
+    trained = [(entry["use"].rpartition(":")[2], entry["name"]) for entry in entries]
+    if own != trained or any(
+        name not in dict.fromkeys(n.name for n in nodes) for name in model.learned
+    ):
+        raise InputError(
+            f"the model is for the filters {listed(entry['name'] for entry in model.filters)}, "
+            f"but the chain has {listed(node.name for node in pipeline.nodes)}. {_CURE}"
+        )
+    if paradigm.classes != model.classes:
+        raise InputError(
+            f"the model is for the classes {listed(model.classes)}, but the task has "
+            f"{listed(paradigm.classes)}. {_CURE}"
+        )
+    # A chain that begins by choosing channels does not care what others there are.
+    chooses = nodes[0].spec.use == "channels" and len(nodes) > 1
+    _refuse(difference(model.signal, signal, channels=not chooses))
+    for node, entry in zip(nodes, entries, strict=True):
+        _compare_parameters(node, entry["parameters"], strict=strict)
+
+    pipeline.restore(model.learned)
+    control = pipeline.configure(signal, paradigm)
+    for node, entry in list(zip(nodes, entries, strict=True))[1:]:
+        _refuse(difference(Signal(**entry["input"]), node.filter.input))
+    return control
+
+
+def difference(first: Signal, second: Signal, *, channels: bool = True) -> tuple[str, str] | None:
+    """How two signals differ, as a description of each."""
+    if first.source_rate != second.source_rate or first.rate != second.rate:
+        at_source = first.source_rate != second.source_rate
+        one, other = (
+            signal.source_rate if at_source else signal.rate for signal in (first, second)
+        )
+        return f"a rate of {one:g} Hz", f"{other:g} Hz"
+    if channels and list(map(site_key, first.channels)) != list(map(site_key, second.channels)):
+        if missing := [name for name in first.channels if second.find(name) is None]:
+            return f"the channel {listed(missing)}", f"only {listed(second.channels)}"
+        if extra := [name for name in second.channels if first.find(name) is None]:
+            return f"{first.channel_count} channels", f"also {listed(extra)}"
+        return f"the channel order {listed(first.channels)}", listed(second.channels)
+    if first.elements != second.elements:
+        return f"{len(first.elements)} values a channel", f"{len(second.elements)} other ones"
+    return None
+
+
+def _refuse(found: tuple[str, str] | None) -> None:
+    if found:
+        raise InputError(
+            f"the model was trained with {found[0]}, but the input has {found[1]}. {_CURE}"
+        )
+
+
+def _up_to_last_trained(pipeline: Pipeline) -> list[Node]:
+    places = [place for place, node in enumerate(pipeline.nodes) if node.filter.trainable]
+    return pipeline.nodes[: places[-1] + 1] if places else []
+
+
+def _compare_parameters(node: Node, trained: dict[str, object], *, strict: bool) -> None:
+    for key, declared in node.filter.declarations().items():
+        now = getattr(node.filter, key)
+        if key not in trained or (then := declared.check(trained[key], folders=())) == now:
+            continue
+        text = (
+            f"the model was trained with {node.name}.{key} = {declared.show(then)}, "
+            f"but the chain has {declared.show(now)}."
+        )
+        if strict and not declared.live:
+            raise InputError(f"{text} Set that value, or train again.")
+        logging.getLogger("bciloop").warning(text)

@@ -1,0 +1,1 @@
+"""Filters that cut the signal into epochs or windows."""

@@ -1,0 +1,38 @@
+"""Choosing channels."""
+
+from bciloop.modules import Block, Filter, InputError, Parameter, Signal
+from bciloop.modules.errors import listed
+
+
+class Channels(Filter):
+    """Keeps the named channels in that order, or else all the EEG channels."""
+
+    names: list[str] = Parameter([], help="Channels that must be there")
+    prefer: list[str] = Parameter([], help="Channels to take if all are there; else all EEG")
+    exclude: list[str] = Parameter([], help="Channels to leave out")
+
+    _noted = False
+
+    def configure(self, signal: Signal) -> Signal:
+        excluded = signal.index(self.exclude)
+        self._rows = [row for row in self._choose(signal) if row not in excluded]
+        if not self._rows:
+            raise InputError(f"no EEG channel is left. The input has {listed(signal.channels)}.")
+        return signal.pick(self._rows)
+
+    def process(self, block: Block) -> Block:
+        return block.with_data(block.data[self._rows])
+
+    def _choose(self, signal: Signal) -> list[int]:
+        if self.names:
+            return signal.index(self.names)
+        missing = [name for name in self.prefer if signal.find(name) is None]
+        if self.prefer and not missing:
+            return signal.index(self.prefer)
+        eeg = signal.of_type("eeg")
+        if missing and not self._noted:
+            self._noted = True
+            self.note(
+                f"the input lacks {listed(missing)}, so all {len(eeg)} EEG channels are used."
+            )
+        return eeg
