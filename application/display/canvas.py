@@ -1,0 +1,76 @@
+"""Drawing on a pygame surface in shares of its size."""
+
+from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import pygame
+
+from bciloop.modules.plugins.screen import BACKGROUND, WHITE, Colour, Point
+
+
+class Canvas:
+    """The `Screen` that tasks draw on. Rendered text is kept, so a frame costs only copies."""
+
+    def __init__(self, surface: pygame.Surface) -> None:
+        pygame.font.init()
+        self.surface = surface
+        self.time = 0.0
+        self._width, self._height = surface.get_size()
+        self.aspect = self._width / self._height
+        self._font = lru_cache(maxsize=64)(_font)
+        self._rendered = lru_cache(maxsize=2048)(self._render)
+
+    def clear(self) -> None:
+        self.surface.fill(BACKGROUND)
+
+    def text(
+        self,
+        text: str,
+        at: Point,
+        size: float = 0.06,
+        colour: Colour = WHITE,
+        *,
+        width: float = 0.96,
+        left: bool = False,
+    ) -> None:
+        if text:
+            image = self._rendered(text, self._pixels(size), colour, round(width * self._width))
+            x, y = self._place(at)
+            self.surface.blit(
+                image, (x if left else x - image.get_width() // 2, y - image.get_height() // 2)
+            )
+
+    def box(self, at: Point, size: Point, colour: Colour, *, outline: float = 0) -> None:
+        rectangle = pygame.Rect((0, 0), self._place(size))
+        rectangle.center = self._place(at)
+        pygame.draw.rect(self.surface, colour, rectangle, self._pixels(outline) if outline else 0)
+
+    def circle(self, at: Point, radius: float, colour: Colour, *, outline: float = 0) -> None:
+        thickness = self._pixels(outline) if outline else 0
+        pygame.draw.circle(self.surface, colour, self._place(at), self._pixels(radius), thickness)
+
+    def line(self, start: Point, end: Point, colour: Colour, thickness: float = 0.005) -> None:
+        ends = self._place(start), self._place(end)
+        pygame.draw.line(self.surface, colour, *ends, self._pixels(thickness))
+
+    def _place(self, at: Point) -> tuple[int, int]:
+        return round(at[0] * self._width), round(at[1] * self._height)
+
+    def _pixels(self, share: float) -> int:
+        return max(round(share * self._height), 1)
+
+    def _render(self, text: str, pixels: int, colour: Colour, widest: int) -> pygame.Surface:
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
+        natural = self._font(pixels).size(text)[0]
+        fitting = max(pixels * widest // natural, 6) if natural > widest else pixels
+        return self._font(fitting).render(text, True, colour)
+
+
+def _font(pixels: int) -> pygame.font.Font:
+    """DejaVu Sans, which matplotlib ships: pygame's own font lacks arrows and most scripts."""
+    spec = find_spec("matplotlib")
+    path = (
+        Path(spec.origin or "").parent / "mpl-data/fonts/ttf/DejaVuSans-Bold.ttf" if spec else None
+    )
+    return pygame.font.Font(path if path and path.is_file() else None, pixels)

@@ -1,0 +1,100 @@
+"""Showing a task: in a window, or on a display that exists only as a clock."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from bciloop.application.display.settings import DisplaySettings
+from bciloop.application.presenter import Presenter
+from bciloop.modules.errors import RunError
+from bciloop.modules.plugins.screen import ACCENT, DIM
+from bciloop.modules.plugins.spec import blamed
+from bciloop.modules.plugins.task import Task
+from bciloop.modules.states import Stamp
+
+if TYPE_CHECKING:
+    from bciloop.application.display.window import Window
+
+
+class Display:
+    """Makes frames, and collects in `stamps` what each changed. A replay has no presenter."""
+
+    def __init__(
+        self,
+        settings: DisplaySettings,
+        task: Task,
+        window: "Window | None",
+        now: Callable[[], float],
+    ) -> None:
+        self._task, self._window, self._now = task, window, now
+        self._delay = settings.delay if window else 0.0
+        self._frame = 1 / task.setting.refresh_rate
+        self._zero: float | None = None
+        self._frames = 0  # without a window: the next frame's number
+        self.presenter = None if task.setting.replaying else Presenter(task)
+        self.stamps: list[Stamp] = []
+        self.finished_at: float | None = None
+        self.footnote = ""
+
+    def begin(self, time: float) -> None:
+        if self._zero is None:
+            self._zero = time
+
+    def wait(self) -> float | None:
+        if self._zero is None:
+            return None
+        if self._window:
+            return self._window.wait()
+        if self.presenter is None or (change := self.presenter.next_change()) == math.inf:
+            return None
+        return self._zero + self._frame_for(change) * self._frame - self._now()
+
+    def tick(self) -> None:
+        """Make the frame that is due on the real clock."""
+        assert self._zero is not None
+        if self._window is None:
+            now = self._now()
+            self._frames = round((now - self._zero) / self._frame) + 1
+            self._stamp(self._advance(self._zero + (self._frames - 1) * self._frame), now)
+            return
+
+        flip = self._window.expected_flip()
+        states = self._advance(flip)
+        self._draw(self._window, flip - self._zero)
+        self._stamp(states, self._window.flip() + self._delay)
+
+    def run_virtually(self, start: float, end: float) -> None:
+        """Make the frames that change something from `start` until `end`, without waiting."""
+        assert self._zero is not None and self.presenter is not None
+        while (change := self.presenter.next_change()) != math.inf:
+            number = max(self._frame_for(change), math.ceil((start - self._zero) / self._frame))
+            flip = self._zero + number * self._frame
+            if flip >= end:
+                return
+            self._frames = number + 1
+            self._stamp(self._advance(flip), flip)
+
+    def _frame_for(self, time: float) -> int:
+        assert self._zero is not None
+        return max(round((max(time, self._zero) - self._zero) / self._frame), self._frames)
+
+    def _advance(self, flip: float) -> list[tuple[str, float]]:
+        return self.presenter.advance(flip) if self.presenter else []
+
+    def _stamp(self, states: list[tuple[str, float]], time: float) -> None:
+        self.stamps += [Stamp(time, name, value) for name, value in states]
+        if self.presenter and self.presenter.finished and self.finished_at is None:
+            self.finished_at = time
+
+    def _draw(self, window: "Window", time: float) -> None:
+        canvas, task = window.canvas, self._task
+        canvas.clear()
+        canvas.time = time
+        with blamed(task.name, RunError):
+            for key in window.pressed():
+                task.press(key)
+            if task.shown.get("Paused"):
+                canvas.text("Paused", (0.5, 0.5), 0.1, ACCENT)
+            else:
+                task.draw(canvas)
+        canvas.text(self.footnote, (0.01, 0.98), 0.025, DIM, left=True)

@@ -1,0 +1,1 @@
+"""Flicker waveforms and codes."""

@@ -1,0 +1,1 @@
+"""Word lists, the language-model prior and word prediction."""

@@ -1,0 +1,1 @@
+"""Outputs that any task can send to."""

@@ -1,0 +1,66 @@
+"""Sharing out what a task sends among the chain's outputs."""
+
+import time
+
+import numpy as np
+
+from bciloop.application.outputs.courier import Courier
+from bciloop.modules.block import Block
+from bciloop.modules.plugins.output import Output
+from bciloop.modules.plugins.task import Outbox
+from bciloop.modules.signal import Signal
+from bciloop.modules.states import Stamp
+
+# A command lapses this long after the next column of control signal was due.
+_STALE_SECONDS = 0.15
+
+
+class Dispatch:
+    """`preview` is what would have been sent, had the outputs an address."""
+
+    def __init__(self, outputs: list[Output], control: Signal) -> None:
+        self._couriers = [Courier(output) for output in outputs if output.addressed]
+        self._control = control
+        self._fresh_until = 0.0
+        self._safe = False
+        self.preview = ""
+        for courier in self._couriers:
+            courier.start()
+
+    def follow(self, block: Block, outbox: Outbox, age: float) -> None:
+        """After the task has seen a block that left the Source `age` seconds ago."""
+        if not self._couriers:
+            self.preview = f"Would send: {outbox.command}" if outbox.command else self.preview
+            return
+        now, rate = time.perf_counter(), self._control.rate
+        if "Paused" in block.states or "Gap" in block.states or not np.isfinite(block.data).all():
+            self._fresh_until = 0.0
+        elif block.count or not rate:
+            length = (block.end - block.start) / self._control.source_rate
+            self._fresh_until = now - age + max(1 / rate if rate else 0, length) + _STALE_SECONDS
+        for courier in self._couriers:
+            courier.move(None if self._safe else outbox.command, self._fresh_until)
+            courier.follow(block)
+
+    def send(self, text: str, to: str | None) -> None:
+        takers = [courier for courier in self._couriers if to in (None, courier.output.name)]
+        for courier in takers:
+            courier.send(text)
+        if not takers:
+            self.preview = f"Would send{f' to {to}' if to else ''}: {text}"
+
+    def mark(self, stamps: list[Stamp]) -> None:
+        for courier in self._couriers:
+            courier.mark(stamps)
+
+    def make_safe(self) -> None:
+        """Neutral from now on."""
+        self._safe = True
+        for courier in self._couriers:
+            courier.move(None, 0.0)
+
+    def close(self) -> None:
+        for courier in self._couriers:
+            courier.close()
+        for courier in self._couriers:
+            courier.wait_closed()

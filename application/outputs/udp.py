@@ -1,0 +1,42 @@
+"""Messages and commands as UDP datagrams."""
+
+import socket
+
+from bciloop.modules import Output, Parameter, ParameterError
+
+
+class Udp(Output):
+    """One datagram of UTF-8 for each message or command, ended by a line feed."""
+
+    address: str = Parameter("", help="host:port; nothing is sent without it")
+    neutral: str = Parameter("stop", help="The command that stops a movement")
+
+    _socket: socket.socket | None = None
+
+    @property
+    def addressed(self) -> bool:
+        return bool(self.address) and bool(split_address(self.address))
+
+    def start(self) -> None:
+        found = socket.getaddrinfo(*split_address(self.address), type=socket.SOCK_DGRAM)
+        # Listeners on "localhost" are mostly IPv4 ones, so that family comes first.
+        family, *_, peer = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        self._peer, self._socket = peer, socket.socket(family, socket.SOCK_DGRAM)
+
+    def send(self, text: str) -> None:
+        assert self._socket is not None
+        self._socket.sendto(f"{text}\n".encode(), self._peer)
+
+    def move(self, command: str | None) -> None:
+        self.send(command or self.neutral)
+
+    def stop(self) -> None:
+        if self._socket:
+            self._socket.close()
+
+
+def split_address(address: str, key: str = "address") -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    if not host or not port.isdecimal() or not 0 < int(port) < 65536:
+        raise ParameterError(key, f'is "{address}", but must be host:port, as "127.0.0.1:20321".')
+    return host.strip("[]"), int(port)

@@ -1,0 +1,83 @@
+"""Running a task's script on the display's clock."""
+
+import math
+
+from bciloop.modules.errors import RunError, blame
+from bciloop.modules.plugins.task import Show, Task
+
+_MOST_STEPS_IN_A_FRAME = 10_000
+
+
+class Presenter:
+    """Deadlines are absolute, so steps do not drift. A late frame delays a step, and skips none."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._frame = 1 / task.setting.refresh_rate
+        self._script = task.present()
+        self._step: Show | None = None
+        self._due = -math.inf
+        self._paused_at: float | None = None
+        self.paused = self.finished = False
+
+    def next_change(self) -> float:
+        """The time of the next flip that will change a state; minus infinity for at once."""
+        if self._task.outbox.states or self.paused != (self._paused_at is not None):
+            return -math.inf
+        if self.finished or self.paused:
+            return math.inf
+        try:
+            return (
+                -math.inf if self._step and self._step.until and self._step.until() else self._due
+            )
+        except Exception as error:
+            raise blame(self._task.name, error) from error
+
+    def advance(self, flip: float) -> list[tuple[str, float]]:
+        """The states to set in the frame that flips at this time."""
+        task = self._task
+        states, task.outbox.states = task.outbox.states, []
+        states += self._follow_pause(flip)
+        task.shown.update(states)
+        try:
+            for _ in range(_MOST_STEPS_IN_A_FRAME):
+                if self.next_change() > flip + self._frame / 2 or not self._begin_step(
+                    flip, states
+                ):
+                    return [(name, _number(name, value)) for name, value in states]
+            raise RunError("its script never lets time pass.")
+        except Exception as error:
+            raise blame(task.name, error) from error
+
+    def _begin_step(self, flip: float, states: list[tuple[str, float]]) -> bool:
+        """True if the step that begins takes no time."""
+        self._step = step = next(self._script, None)
+        if step is None:
+            self.finished = True
+            return False
+        states += step.states.items()
+        self._task.shown.update(step.states)
+        began = self._due if abs(flip - self._due) < self._frame else flip
+        if math.isinf(step.seconds):
+            self._due = math.inf
+        else:
+            frames = max(round(step.seconds / self._frame), 1) if step.seconds else 0
+            self._due = began + frames * self._frame
+        return not step.seconds
+
+    def _follow_pause(self, flip: float) -> list[tuple[str, float]]:
+        if self.paused and self._paused_at is None:
+            self._paused_at = flip
+            return [("Paused", 1)]
+        if not self.paused and self._paused_at is not None:
+            self._due += flip - self._paused_at
+            self._paused_at = None
+            return [("Paused", 0)]
+        return []
+
+
+def _number(name: str, value: float) -> float:
+    """A plain int where the value is whole, whatever type the task used."""
+    if isinstance(value, str) or not math.isfinite(value):
+        raise RunError(f"it set the state {name} to {value!r}, but a state is a finite number.")
+    return int(value) if value == int(value) and abs(value) < 2**63 else float(value)

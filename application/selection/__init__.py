@@ -1,0 +1,1 @@
+"""Boards, flash patterns and the rule that turns evidence into a choice."""

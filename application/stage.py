@@ -1,0 +1,216 @@
+"""The Application module: the task decides on each block, and its presenter shows."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bciloop.application.display.frames import Display
+from bciloop.application.display.settings import DisplaySettings
+from bciloop.application.outputs.dispatch import Dispatch
+from bciloop.modules.block import Block
+from bciloop.modules.errors import InputError, RunError, blame
+from bciloop.modules.paradigm import Origin
+from bciloop.modules.plugins.output import Output
+from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, with_live_value
+from bciloop.modules.plugins.task import Setting, Task
+from bciloop.modules.signal import Signal
+from bciloop.modules.transport.stage import REPORT_SECONDS, WINDOW, Links, Mode, Stage, proposal
+from bciloop.modules.transport.wire import Message
+
+if TYPE_CHECKING:
+    from bciloop.application.display.window import Window
+
+
+def create_task(spec: Spec, origin: Origin | None) -> Task:
+    """The task, with what was shown taken from the recording that is played back."""
+    adopted: dict[str, Any] = {}
+    if origin is not None:
+        found = spec.find(Task)
+        shown = [name for name, declared in found.declarations().items() if declared.recorded]
+        if origin.task == spec.use:
+            adopted = {name: origin.parameters[name] for name in shown if name in origin.parameters}
+        with blamed(spec.name, InputError):
+            adopted |= found.adopt(origin)
+    task = spec.create(Task, **adopted)
+    task.origin = origin
+    return task
+
+
+class ApplicationStage(Stage):
+    role = "application"
+
+    def __init__(self, links: Links) -> None:
+        super().__init__(links)
+        self._window: Window | None = None
+        self._dispatch_to: Dispatch | None = None
+        self._display: Display | None = None
+        self._timing: list[tuple[float, ...]] = []
+        self._reported = 0.0
+        self._block = self._acknowledged = -1
+        self._decided = 0
+        self._told_finished = self._told_closed = False
+
+    def on_load(self, spec: Message, outputs: list[Message], display: Message) -> None:
+        self._spec = Spec(**spec)
+        self._spec.find(Task)
+        self._output_specs = [Spec(**output) for output in outputs]
+        self._outputs = [output.create(Output) for output in self._output_specs]
+        for output in self._outputs:
+            with blamed(output.name, InputError):
+                _ = output.addressed  # it refuses a malformed address
+        with blamed("display", InputError):
+            self._settings = DisplaySettings(**display)
+
+    def on_adopt(self, origin: Message | None) -> Message:
+        self._task = create_task(self._spec, None if origin is None else Origin(**origin))
+        with blamed(self._task.name, InputError):
+            paradigm = self._task.paradigm()
+        pairs = zip(self._output_specs, self._outputs, strict=True)
+        return {
+            "entry": self._spec.resolved(self._task),
+            "outputs": [spec.resolved(output) for spec, output in pairs],
+            "display": self._settings.parameters(),
+            "paradigm": asdict(paradigm),
+        }
+
+    def on_configure(self, control: Message) -> None:
+        self._control = Signal(**control)
+        with blamed(self._task.name, InputError):
+            self._task.configure(self._control)
+
+    def on_start(self, mode: Message, setting: Message, warn: bool) -> Message:
+        self.mode, task = Mode(**mode), self._task
+        screen: dict[str, Any] = {"refresh_rate": self._settings.refresh_rate}
+        if setting["windowed"]:
+            from bciloop.application.display.window import Window
+
+            self._window = Window(self._settings, f"bciloop: {task.name}", self.links.now)
+            screen = {"refresh_rate": self._window.refresh_rate, "paced": self._window.paced}
+        with blamed(task.name, RunError):
+            task.begin(self._control, self.mode.seed, Setting(**setting, **screen))
+        if self._window and warn:
+            self._window.warn_of_flashing()
+
+        for output in self._outputs:
+            output.control = self._control
+        self._dispatch_to = Dispatch([] if task.setting.replaying else self._outputs, self._control)
+        self._display = Display(self._settings, task, self._window, self.links.now)
+        return screen | {"closed": bool(self._window and self._window.closed)}
+
+    def on_propose(self, name: str, key: str, value: Any) -> Message:
+        def attempt() -> Any:
+            if name != self._task.name:
+                raise InputError("an output cannot change during a run.")
+            trial = with_live_value(self._task, key, value)
+            trial.configure(self._control)
+            return trial.parameters()[key]
+
+        return proposal(name, attempt)
+
+    def on_pause(self, paused: bool) -> None:
+        if self._display and self._display.presenter:
+            self._display.presenter.paused = paused
+
+    def on_end(self) -> None:
+        self.finish()
+
+    def process(self, block: Block) -> None:
+        received, task, display = self.links.now(), self._task, self._display
+        assert display is not None and self._dispatch_to is not None
+        try:
+            if block.updates and apply_live_values(task, block.updates):
+                task.changed()
+            task.receive(block)
+        except Exception as error:
+            raise blame(task.name, error) from error
+        self._block = block.index
+        self._timing.append(
+            (block.end, block.times[0], *block.times[-2:], received, self.links.now())
+        )
+        self._dispatch_to.follow(block, task.outbox, received - block.times[0])
+
+        if self.mode.pace == "virtual":
+            display.begin(block.times[1])
+            display.run_virtually(block.times[1], block.times[2])
+        else:
+            display.begin(received)
+        if task.setting.replaying:
+            task.outbox.states.clear()
+            task.shown.update((name, value) for _, name, value in block.changes)
+        self._pass_on()
+        if received - self._reported >= REPORT_SECONDS:
+            self._reported = received
+            self._report_timing()
+
+    def wait(self) -> float | None:
+        return self._display.wait() if self._display and self.mode.pace != "virtual" else None
+
+    def tick(self) -> None:
+        assert self._display is not None and self._dispatch_to is not None
+        self._display.footnote = self._dispatch_to.preview
+        self._display.tick()
+        self._pass_on()
+        if self._window and self._window.closed and not self._told_closed:
+            self._told_closed = True
+            self.links.report({"type": "closed"})
+
+    def make_safe(self) -> None:
+        if self._dispatch_to:
+            self._dispatch_to.make_safe()
+
+    def close(self) -> dict[str, Any]:
+        self.make_safe()
+        try:
+            if self._display is None:
+                return {}
+            self._report_timing()
+            with blamed(self._task.name, RunError):
+                self._task.stop()
+                self._block += 1  # what is decided at the very end belongs to no block
+                self._report_outcomes()
+                return {"results": self._task.results(), **self._frames()}
+        finally:
+            if self._dispatch_to:
+                self._dispatch_to.close()
+            if self._window:
+                self._window.close()
+
+    def _pass_on(self) -> None:
+        """The Source gets new stamps, and hears how far we are whenever it waits for that."""
+        display, outbox, pace = self._display, self._task.outbox, self.mode.pace
+        assert display is not None and self._dispatch_to is not None
+        finished = display.finished_at is not None and not self._told_finished
+        owed = self._block - self._acknowledged
+        awaited = pace == "virtual" or (pace == "playback" and owed >= WINDOW // 4)
+        refit = outbox.refit and not self._task.setting.replaying
+        if display.stamps or finished or awaited or refit:
+            stamps, display.stamps = display.stamps, []
+            message = {"stamps": stamps, "block": self._block, "finished": display.finished_at}
+            self.links.forward({"type": "stamps", **message, "refit": refit})
+            self._acknowledged, outbox.refit = self._block, False
+            self._told_finished = display.finished_at is not None
+            if stamps:
+                self._dispatch_to.mark(stamps)
+        if outbox.messages or len(self._task.decisions) > self._decided:
+            self._report_outcomes()
+
+    def _report_outcomes(self) -> None:
+        task = self._task
+        assert self._dispatch_to is not None
+        for decision in task.decisions[self._decided :]:
+            self.links.report({"type": "decision", "block": self._block, **asdict(decision)})
+        self._decided = len(task.decisions)
+        messages, task.outbox.messages = task.outbox.messages, []
+        for text, to in messages:
+            self.links.report({"type": "sent", "block": self._block, "text": text, "to": to})
+            self._dispatch_to.send(text, to)
+
+    def _report_timing(self) -> None:
+        if self._timing:
+            rows, self._timing = np.array(self._timing), []
+            self.links.report({"type": "timing", "rows": rows, **self._frames()})
+
+    def _frames(self) -> dict[str, int]:
+        window = self._window
+        return {"frames": window.frames, "dropped_frames": window.dropped} if window else {}
