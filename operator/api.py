@@ -1,0 +1,290 @@
+"""Running, replaying, training and evaluating from Python.
+
+Each function does what the command of its name does, and gives what `--json` prints. `values`
+is what `--set` takes, as `{"bandpass.high": "20 Hz"}`. Bad input raises `InputError`, and a run
+that fails raises `RunError`.
+"""
+
+import logging
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from bciloop.modules.errors import InputError, suggest
+from bciloop.modules.formats import model_file
+from bciloop.modules.formats.model_file import Model, check_model_path
+from bciloop.modules.formats.reading import is_run_file, read
+from bciloop.modules.formats.run_file import RunFile
+from bciloop.modules.transport.sockets import ROLES
+from bciloop.operator.launcher.chain import Chain
+from bciloop.operator.launcher.files import Launcher, at
+from bciloop.operator.launcher.overrides import for_playback, overridden
+from bciloop.operator.loop.comparison import Comparison
+from bciloop.operator.loop.crew import Remote
+from bciloop.operator.loop.plan import Plan
+from bciloop.operator.loop.preflight import check_plan
+from bciloop.operator.loop.recorder import claim_file, safe_name
+from bciloop.operator.loop.run import Run
+from bciloop.operator.loop.session import Session, make_crew, stopping_on_signals
+
+__all__ = ["Session", "check", "evaluate", "prepare", "replay", "run", "train"]
+
+File: TypeAlias = str | os.PathLike[str]
+Values: TypeAlias = Mapping[str, Any] | None
+
+DATA_DIR = "data"
+SUBJECT = "anonymous"
+
+logger = logging.getLogger("bciloop")
+
+
+def prepare(
+    chain: str | None = None,
+    *,
+    values: Values = None,
+    config: File | None = None,
+    model: File | None = None,
+    subject: str = SUBJECT,
+    data_dir: File = DATA_DIR,
+    seed: int | None = None,
+    fast: bool = False,
+    headless: bool = False,
+    record: bool = True,
+    single_process: bool = False,
+    remote: Sequence[str] = (),
+    listen: str | None = None,
+    keys: File | None = None,
+) -> Session:
+    """A session of the chain's steps. `start()` runs it in the background, to be steered."""
+    if seed is not None and not 0 <= seed < 2**63:
+        raise InputError("the seed must be a whole number, 0 or more.")
+    found = Launcher(config).chain(chain)
+    if not (fast or headless or "application" in remote or _has_screen()):
+        with at(found.place):
+            fast = overridden(found, values or {}).source.use == "simulator"
+        headless = True
+        logger.warning("there is no screen, so this runs %sheadless.", "fast and " * fast)
+    plan = Plan(
+        found,
+        model=_load_model(model, Path(data_dir), subject, found.name),
+        subject=subject,
+        data_dir=Path(data_dir) if record else None,
+        fast=fast,
+        windowed=not (fast or headless),
+    )
+    others = _remote(remote, listen, keys)
+    return Session(plan, values or {}, seed=seed, single_process=single_process, remote=others)
+
+
+def run(chain: str | None = None, **options: Any) -> dict[str, Any]:
+    """Take the chain's steps, and record each run. The options are those of `prepare`."""
+    return asdict(prepare(chain, **options).conduct())
+
+
+def check(
+    chain: str | None = None,
+    *,
+    values: Values = None,
+    config: File | None = None,
+    model: File | None = None,
+    subject: str = SUBJECT,
+    data_dir: File = DATA_DIR,
+) -> dict[str, Any]:
+    """Check every step of a chain without running it, and describe its signals."""
+    session = prepare(
+        chain,
+        values=values,
+        config=config,
+        model=model,
+        subject=subject,
+        data_dir=data_dir,
+        headless=True,
+    )
+    plans = session.plans()
+    setup = [check_plan(plan) for plan in plans][-1]
+    return {
+        "chain": setup.entries,
+        "runs": [plan.name for plan in plans],
+        "channels": list(setup.signal.channels),
+        "rate": setup.signal.rate,
+        "control": list(setup.control.channels),
+    }
+
+
+def replay(
+    file: File,
+    *,
+    chain: str | None = None,
+    values: Values = None,
+    config: File | None = None,
+    model: File | None = None,
+    speed: float | Literal["max"] | None = None,
+    verify: bool = False,
+    labels: str = "",
+    window: str = "",
+    headless: bool = False,
+    trust_plugins: bool = False,
+    subject: str = SUBJECT,
+    data_dir: File = DATA_DIR,
+    single_process: bool = False,
+) -> dict[str, Any]:
+    """Send a recording through its own chain, or another. Nothing is written, and no output opens.
+
+    The speed is by default real time in a window, and else the fastest possible.
+    """
+    given = _load_model(model, Path(data_dir), subject, chain)
+    recording = read(file) if is_run_file(file) else None
+    run_file = recording if isinstance(recording, RunFile) else None
+    if verify and run_file is None:
+        raise InputError(f"--verify compares with a bciloop run file, and {file} is not one.")
+
+    updates = []
+    if run_file and chain is None:
+        found = run_file_chain(run_file, trusted=trust_plugins)
+        updates = ["parameters"] if given else ["parameters", "model"]
+    else:
+        launcher = Launcher(config)
+        trained_for = given.about.get("chain") if given else None
+        found = launcher.chain(chain or (trained_for if trained_for in launcher.names else None))
+    recorded = run_file and run_file.header.get("model")
+    if given is None and recorded and (chain is None or _learns_alike(found, recorded)):
+        given = Model.from_message(recorded)
+
+    windowed = not headless and _has_screen()
+    pace = speed or (1.0 if windowed else "max")
+    own = {"file": os.fspath(file), "speed": pace, "updates": updates}
+    played = _playing(found, values, labels, window, **own)
+    plan = Plan(
+        played, "replay", given, model is not None, windowed=windowed, needs_model=not updates
+    )
+    comparison = Comparison(run_file, verify=verify) if run_file else None
+    conducted = Run(plan, make_crew(single_process=single_process), comparison)
+    with stopping_on_signals(conducted.stop):
+        outcome = conducted.conduct()
+
+    result: dict[str, Any] = {
+        "results": outcome.results,
+        "timing": outcome.timing,
+        "counts": outcome.counts,
+    }
+    result |= {"stopped": outcome.stopped, "identical": None}
+    if run_file and comparison:
+        for problem in run_file.problems:
+            logger.warning("%s: %s.", run_file.path.name, problem.rstrip("."))
+        result["departure"] = comparison.departure
+        result |= comparison.verdict() if verify and not outcome.stopped else {}
+    return result
+
+
+def train(
+    chain: str,
+    files: Sequence[File],
+    *,
+    output: File | None = None,
+    values: Values = None,
+    config: File | None = None,
+    labels: str = "",
+    window: str = "",
+    seed: int = 0,
+    subject: str = SUBJECT,
+    data_dir: File = DATA_DIR,
+) -> dict[str, Any]:
+    """Fit the chain on recordings and save the model, by default in the subject's folder."""
+    from bciloop.operator.offline.evaluation import train_and_score
+
+    if output is not None:
+        check_model_path(Path(output))
+    played = _playing(Launcher(config).chain(chain), values, labels, window)
+    model = train_and_score(played, _as_list(files), seed)
+    path = Path(output) if output else claim_file(Path(data_dir), subject, chain, model_file.SUFFIX)
+    model.save(path)
+    return {"model": str(path), **model.about["scores"]}
+
+
+def evaluate(
+    chain: str,
+    files: Sequence[File],
+    *,
+    test: Sequence[File] = (),
+    values: Values = None,
+    config: File | None = None,
+    labels: str = "",
+    window: str = "",
+    shuffle_labels: bool = False,
+    seed: int = 0,
+) -> dict[str, Any]:
+    """Score the chain: on `test`, else leaving one file out, else in five folds in time order."""
+    from bciloop.operator.offline.evaluation import evaluate_chain
+
+    played = _playing(Launcher(config).chain(chain), values, labels, window)
+    return evaluate_chain(
+        played, _as_list(files), _as_list(test), seed, shuffle=shuffle_labels
+    ).scores
+
+
+def run_file_chain(run_file: RunFile, *, trusted: bool) -> Chain:
+    try:
+        return Chain.from_recording(run_file.header["chain"], run_file.path.name, trusted=trusted)
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{run_file.path} has a malformed chain ({error!r}). Give --chain."
+        ) from None
+
+
+def _playing(chain: Chain, values: Values, labels: str, window: str, **own: Any) -> Chain:
+    """The chain on a recording. `source.` keys now reach the playback."""
+    options = {"labels": labels, "window": window, **own}
+    with at(chain.place):
+        played = overridden(
+            for_playback(chain), {f"source.{k}": v for k, v in options.items() if v}
+        )
+        played = overridden(played, values or {})
+        if played.source.use != "playback":
+            raise InputError("the recording is the source here, so source.use cannot be set.")
+        return played
+
+
+def _learns_alike(chain: Chain, model: Mapping[str, Any]) -> bool:
+    """Whether a recorded model may serve another chain. The full check follows."""
+    return set(model.get("learned", {})) <= {spec.name for spec in chain.filters}
+
+
+def _as_list(files: Sequence[File] | File) -> list[File]:
+    return [files] if isinstance(files, str | os.PathLike) else list(files)
+
+
+def _has_screen() -> bool:
+    shown = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
+    return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in shown)
+
+
+def _load_model(
+    model: File | None, data_dir: Path, subject: str, chain: str | None
+) -> Model | None:
+    """ "last" is the subject's newest model: for this chain, if there is one."""
+    if model != "last":
+        return None if model is None else Model.load(Path(model))
+    folder = data_dir / safe_name(subject)
+    paths = [path for path in folder.glob(f"*/*{model_file.SUFFIX}") if path.stat().st_size]
+    own = [path for path in paths if chain and path.stem.partition("-")[2] == safe_name(chain)]
+    if not paths:
+        raise InputError(f"there is no model in {folder}. Run without --model to calibrate.")
+    newest = max(
+        own or paths, key=lambda path: (path.parent.name, path.name[:6], path.stat().st_mtime)
+    )
+    logger.info("using the model %s", newest)
+    return Model.load(newest)
+
+
+def _remote(roles: Sequence[str], listen: str | None, keys: File | None) -> Remote | None:
+    if not roles and listen is None:
+        return None
+    for role in roles:
+        if role not in ROLES:
+            raise InputError(f'there is no module "{role}". {suggest(role, ROLES)}')
+    if listen is None or keys is None:
+        raise InputError("modules on other hosts need --listen HOST:PORT and --keys DIR.")
+    return Remote(tuple(roles), f"tcp://{listen.removeprefix('tcp://')}", Path(keys).absolute())

@@ -1,0 +1,1 @@
+"""Turning BCI2000 parameters into a chain."""

@@ -1,0 +1,79 @@
+"""The chains, plug-ins and parameters that there are, from their declarations."""
+
+import inspect
+import os
+from typing import Any
+
+from bciloop.application.display.settings import DisplaySettings
+from bciloop.modules import Filter, Output, Source, Task
+from bciloop.modules.errors import InputError, suggest
+from bciloop.modules.parameters import REQUIRED, Configurable, Declaration
+from bciloop.modules.plugins.lookup import find_plugin, plugin_names
+from bciloop.modules.plugins.plugin import Plugin
+from bciloop.operator.launcher.files import Launcher
+from bciloop.operator.launcher.settings import ChainSettings
+from bciloop.source.simulation.participant import Response
+
+KINDS: dict[str, type[Plugin]] = {
+    "sources": Source,
+    "filters": Filter,
+    "tasks": Task,
+    "outputs": Output,
+    "responses": Response,
+}
+
+
+def catalogue(config: str | os.PathLike[str] | None = None) -> dict[str, dict[str, Any]]:
+    """For "chains", "settings" and each kind of plug-in, a description of each by its name."""
+    launcher = Launcher(config)
+    found: dict[str, dict[str, Any]] = {
+        "chains": {name: _chain(launcher, name) for name in launcher.names}
+    }
+    for kind, base in KINDS.items():
+        found[kind] = {name: describe_class(find_plugin(base, name)) for name in plugin_names(base)}
+    found["settings"] = {
+        "chain": describe_class(ChainSettings),
+        "display": describe_class(DisplaySettings),
+    }
+    return found
+
+
+def select(whole: dict[str, dict[str, Any]], name: str) -> dict[str, dict[str, Any]]:
+    """One kind, or all that goes by one name."""
+    if name in whole:
+        return {name: whole[name]}
+    found = {kind: {name: entries[name]} for kind, entries in whole.items() if name in entries}
+    if not found:
+        known = [*whole, *(own for entries in whole.values() for own in entries)]
+        raise InputError(f'nothing is called "{name}". {suggest(name, known)}')
+    return found
+
+
+def describe_class(plugin: type[Configurable]) -> dict[str, Any]:
+    summary = inspect.cleandoc(plugin.__doc__ or "").partition("\n\n")[0].replace("\n", " ")
+    parameters = {name: _parameter(declared) for name, declared in plugin.declarations().items()}
+    return {"description": summary, "parameters": parameters}
+
+
+def _parameter(declared: Declaration) -> dict[str, Any]:
+    required = declared.default is REQUIRED
+    written = isinstance(declared.default, str) and declared.unit is None
+    value = None if required else declared.default if written else declared.check(declared.default)
+    return {
+        "default": "required" if required else declared.show(value),
+        "unit": declared.unit and declared.unit.symbol,
+        "range": declared.range,
+        "choices": list(declared.choices),
+        "live": declared.live,
+        "help": declared.help,
+    }
+
+
+def _chain(launcher: Launcher, name: str) -> dict[str, Any]:
+    chain = launcher.chain(name)
+    return {
+        "description": chain.description,
+        "source": chain.source.use,
+        "signal_processing": [spec.name for spec in chain.filters],
+        "application": chain.application.use,
+    }

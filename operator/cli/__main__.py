@@ -1,0 +1,3 @@
+from bciloop.operator.cli.main import main
+
+main()

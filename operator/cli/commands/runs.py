@@ -1,0 +1,170 @@
+"""The commands that set the four processes going: run and replay."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from bciloop.modules.errors import BciloopError, InputError
+from bciloop.operator.cli import options
+from bciloop.operator.cli.terminal import describe, own_command, print_json, quiet_output, say
+from bciloop.operator.cli.typed_commands import listen_for_commands
+
+
+def run(
+    chain: options.ChainName = None,
+    model: options.ModelFile = None,
+    fast: Annotated[
+        bool, Option("--fast", help="Put the simulator on a virtual clock, with no window")
+    ] = False,
+    seed: Annotated[int | None, Option(help="Makes the run repeatable")] = None,
+    subject: options.Subject = options.SUBJECT,
+    config: options.Config = None,
+    assignments: options.Assignments = None,
+    data_dir: options.DataDir = options.DATA_DIR,
+    headless: options.Headless = False,
+    record: Annotated[bool, Option(help="Write run files")] = True,
+    single_process: options.SingleProcess = False,
+    remote: Annotated[
+        list[str] | None, Option(metavar="MODULE", help="Wait for this module to join")
+    ] = None,
+    listen: Annotated[str | None, Option(metavar="HOST:PORT", help="Where modules join")] = None,
+    keys: options.Keys = None,
+    as_json: options.Json = False,
+) -> None:
+    """Take a chain's steps and record each run.
+
+    While it runs, type KEY=VALUE to change a live parameter, or pause, resume, stop or note TEXT.
+    """
+    from bciloop.operator import api
+
+    session = api.prepare(
+        chain,
+        values=options.values_of(assignments),
+        config=config,
+        model=model,
+        subject=subject,
+        data_dir=data_dir,
+        seed=seed,
+        fast=fast,
+        headless=headless,
+        record=record,
+        single_process=single_process,
+        remote=remote or (),
+        listen=listen,
+        keys=keys,
+    )
+    if not single_process:  # there a debugger needs the keyboard
+        listen_for_commands(session)
+    failure: dict[str, str] = {}
+    try:
+        with quiet_output():
+            session.conduct()
+    except KeyboardInterrupt:
+        pass  # in training; the runs are on disk
+    except BciloopError as error:
+        failure["error"] = str(error)
+        raise
+    finally:
+        if as_json and (session.result.runs or not failure):
+            print_json(asdict(session.result) | failure)
+        elif not as_json:
+            _print_session(asdict(session.result))
+
+
+def replay(
+    file: Annotated[Path, Argument(help="A run file, or a recording made elsewhere")],
+    chain: Annotated[str | None, Option(help="By default the run's own")] = None,
+    model: options.ModelFile = None,
+    speed: Annotated[
+        str | None,
+        Option(metavar="X|max", help="Times real time; by default 1 in a window, else max"),
+    ] = None,
+    verify: Annotated[bool, Option("--verify", help="Compare with what the run recorded")] = False,
+    labels: options.Labels = "",
+    window: options.Window = "",
+    trust_plugins: Annotated[
+        bool, Option("--trust-plugins", help="Load the code that the recording names")
+    ] = False,
+    subject: options.Subject = options.SUBJECT,
+    config: options.Config = None,
+    assignments: options.Assignments = None,
+    data_dir: options.DataDir = options.DATA_DIR,
+    headless: options.Headless = False,
+    single_process: options.SingleProcess = False,
+    as_json: options.Json = False,
+) -> None:
+    """Send a recording through the four processes: its own chain, or another."""
+    from bciloop.operator import api
+
+    with quiet_output():
+        result = api.replay(
+            file,
+            chain=chain,
+            values=options.values_of(assignments),
+            config=config,
+            model=model,
+            speed=_parse_speed(speed),
+            verify=verify,
+            labels=labels,
+            window=window,
+            headless=headless,
+            trust_plugins=trust_plugins,
+            subject=subject,
+            data_dir=data_dir,
+            single_process=single_process,
+        )
+    if as_json:
+        print_json(result)
+    else:
+        _print_replay(result)
+    if result["identical"] is False:
+        raise Exit(1)
+
+
+def _parse_speed(text: str | None) -> Any:
+    if text in (None, "max"):
+        return text
+    try:
+        speed = float(str(text).removesuffix("x"))
+    except ValueError:
+        speed = 0.0
+    if not 0 < speed < float("inf"):
+        raise InputError(f'--speed is "{text}". Give a number above 0, or max.')
+    return speed
+
+
+def _print_session(result: Mapping[str, Any]) -> None:
+    for model in result["models"]:
+        say(f"Model: {model['file']}")
+        if scores := describe(model["scores"]):
+            say(f"  cross-validated: {scores}")
+    for one in result["runs"]:
+        notes = [word for word in ("simulated", "stopped") if one[word]]
+        remark = f" ({', '.join(notes)})" if notes else ""
+        say(f"Run {one['name']}{remark}: {one['file'] or 'not recorded'}")
+        say(f"  {one['timing']['verdict']}")
+        if one["results"].get("trials", 1) and (results := describe(one["results"])):
+            say(f"  {results}")
+    if result["runs"] and result["runs"][-1]["file"]:
+        say(f"Replay it with: {own_command('replay', result['runs'][-1]['file'], '--verify')}")
+
+
+def _print_replay(result: Mapping[str, Any]) -> None:
+    say(describe(result["results"]) or "The task gave no results.")
+    if result.get("departure"):
+        say(
+            f"The run would have gone otherwise: {result['departure']}. The recorded stimuli stand."
+        )
+    if result["identical"]:
+        say(f"Identical to the recording, {result['checked']}.")
+    elif first := result.get("first_difference"):
+        say(
+            f"Not identical: first in block {first['block']} (sample {first['sample']}), "
+            f"where {first['what']}."
+        )
+
+
+COMMANDS = {"run": run, "replay": replay}

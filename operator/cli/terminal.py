@@ -1,0 +1,137 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+import json
+import logging
+import math
+import os
+import re
+import shlex
+import shutil
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path
+from typing import Any
+
+from bciloop.modules.progress import STATUS
+
+_LOGGED_STATUS_SECONDS = 10  # where there is no terminal to redraw a line in
+_SHARES = ("accuracy", "chance", "_rate", "_share")
+
+
+class _Terminal(logging.Handler):
+    """Log lines stay, each only once in a row; the status line is drawn over."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._drawn = False
+        self._logged = time.monotonic()
+        self._said: dict[str, float] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        text, now = printable(record.getMessage()), time.monotonic()
+        if record.name != STATUS.name:
+            if now - self._said.get(text, -math.inf) > 30:
+                self.line(("warning: " if record.levelno >= logging.WARNING else "") + text)
+            self._said = dict(list(self._said.items())[-50:]) | {text: now}
+        elif sys.stderr.isatty():
+            self._write("\r\033[K" + text[: shutil.get_terminal_size().columns - 1])
+            self._drawn = True
+        elif now - self._logged >= _LOGGED_STATUS_SECONDS:
+            self._logged = now
+            self.line(text)
+
+    def line(self, text: str) -> None:
+        self.clear()
+        self._write(text + "\n")
+
+    def clear(self) -> None:
+        if self._drawn:
+            self._write("\r\033[K")
+        self._drawn = False
+
+    def _write(self, text: str) -> None:
+        with suppress(OSError):  # a terminal that was closed must not end the recording
+            sys.stderr.write(text)
+            sys.stderr.flush()
+
+
+_TERMINAL = _Terminal()
+
+
+def install_logging() -> None:
+    for logger in (logging.getLogger("bciloop"), STATUS):
+        logger.setLevel(logging.INFO)
+        logger.addHandler(_TERMINAL)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def printable(text: str) -> str:
+    """Text from a stranger's file must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(text: str = "") -> None:
+    _TERMINAL.clear()
+    print(printable(text))
+
+
+def print_error(error: Exception) -> None:
+    _TERMINAL.line(f"error: {printable(str(error))}")
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    _TERMINAL.clear()
+    print(json.dumps(_jsonable(result)))
+
+
+@contextmanager
+def quiet_output() -> Iterator[None]:
+    """What plug-ins and libraries print goes to standard error."""
+    with redirect_stdout(sys.stderr):
+        yield
+
+
+def describe(results: Mapping[str, Any]) -> str:
+    """A task's results or a chain's scores in one line."""
+    parts = []
+    for key, value in results.items():
+        name = key.replace("_per_", " a ").replace("_", " ").replace("auc", "AUC")
+        if isinstance(value, str):
+            parts.append(f'{name} "{value}"')
+        elif isinstance(value, float) and key.endswith(_SHARES):
+            parts.append(f"{name} {value:.1%}")
+        elif isinstance(value, int | float):
+            parts.append(f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {value}")
+    return ", ".join(parts)
+
+
+def own_command(*arguments: object) -> str:
+    """A bciloop command as the user can paste it, even where bciloop is not on the PATH."""
+    program = Path(sys.argv[0])
+    found = shutil.which("bciloop")
+    if program.stem != "bciloop" or (found and Path(found).resolve() == program.resolve()):
+        program = Path("bciloop")
+    elif program.absolute().is_relative_to(Path.cwd()):
+        program = program.absolute().relative_to(Path.cwd())
+    words = [str(word) for word in (program, *arguments)]
+    if os.name == "nt":
+        return " ".join(f'"{word}"' if " " in word else word for word in words)
+    return shlex.join(words)
+
+
+def _jsonable(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return _jsonable(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): _jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if isinstance(value, bytes):
+        return f"{len(value)} bytes"
+    return value if value is None or isinstance(value, str | int | float) else str(value)

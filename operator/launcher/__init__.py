@@ -1,0 +1,1 @@
+"""Reading launcher files into chains."""

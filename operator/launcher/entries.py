@@ -1,0 +1,129 @@
+"""Turning the tables of a launcher file into a chain's parts."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from bciloop.modules.errors import InputError, suggest
+from bciloop.modules.plugins.spec import Spec
+from bciloop.operator.launcher.chain import RunStep, TrainStep
+
+T = TypeVar("T")
+
+RESERVED = ("source", "application", "display", "signal_processing", "outputs")
+_KINDS = {
+    str: "text in quotes",
+    list: "a list in [ ]",
+    dict: "a table in { }",
+    bool: "true or false",
+}
+
+
+def expect(value: object, kind: type[T], key: str) -> T:
+    if not isinstance(value, kind):
+        raise InputError(f"{key} must be {_KINDS[kind]}.")
+    return value
+
+
+def names_in(value: object, key: str) -> list[str]:
+    """One name, or a list of them."""
+    return [expect(name, str, key) for name in (value if isinstance(value, list) else [value])]
+
+
+def check_keys(table: dict[str, Any], known: Iterable[str], where: str = "") -> None:
+    known = list(known)
+    for key in table:
+        if key not in known:
+            raise InputError(f'unknown key "{key}"{where}. {suggest(key, known)}')
+
+
+def module_spec(role: str, table: object, inherited: Spec | None, folder: Path) -> Spec:
+    """A source or an application. Changing `use` drops the inherited parameters."""
+    values = {"use": table} if isinstance(table, str) else dict(expect(table, dict, role))
+    if inherited is None and "use" not in values:
+        raise InputError(f'{role} needs `use`, to say which plug-in, as {{ use = "simulator" }}.')
+    if "use" in values:
+        use = located(expect(values.pop("use"), str, f"{role}.use"), folder)
+        if inherited is None or use != inherited.use:
+            inherited = Spec(use, role, folders=[])
+    assert inherited is not None
+    return with_values(inherited, values, folder)
+
+
+def listed_specs(key: str, tables: object, folder: Path) -> tuple[Spec, ...]:
+    """Filters or outputs."""
+    specs = []
+    for table in expect(tables, list, key):
+        values = (
+            {"use": table}
+            if isinstance(table, str)
+            else dict(expect(table, dict, f"each of {key}"))
+        )
+        if "use" not in values:
+            raise InputError(f"each of {key} needs `use`, to say which plug-in.")
+        use = located(expect(values.pop("use"), str, f"`use` in {key}"), folder)
+        name = expect(values.pop("name", default_name(use)), str, f"`name` in {key}")
+        inputs = names_in(values.pop("input", []), f"{name}.input")
+        specs.append(Spec(use, name, inputs, values, folders=[str(folder)]))
+    return tuple(specs)
+
+
+def check_names(specs: Iterable[Spec]) -> None:
+    taken = set(RESERVED)
+    for spec in specs:
+        if spec.name.lower() in taken or "." in spec.name or not spec.name:
+            raise InputError(
+                f'the name "{spec.name}" is taken or unusable. Give this one a name of its own, '
+                'as name = "second".'
+            )
+        taken.add(spec.name.lower())
+
+
+def with_values(spec: Spec, values: dict[str, Any], folder: Path) -> Spec:
+    folders = list(dict.fromkeys([str(folder), *spec.folders]))
+    return replace(spec.with_values(**values), folders=folders)
+
+
+def located(use: str, folder: Path) -> str:
+    """A plug-in file is named from the folder of whoever wrote the name."""
+    if ".py:" not in use and not use.endswith(".py"):
+        return use
+    file, colon, name = use.rpartition(":") if ".py:" in use else (use, "", "")
+    return f"{(folder / Path(file).expanduser()).absolute()}{colon}{name}"
+
+
+def default_name(use: str) -> str:
+    if ".py:" in use:
+        return use.rpartition(":")[2]
+    return Path(use).stem if use.endswith(".py") else use
+
+
+def dotted(table: dict[str, Any]) -> dict[str, Any]:
+    """TOML reads `application.copy = "A"` as a table in a table. This gives the key back."""
+    flat = {}
+    for key, value in table.items():
+        if isinstance(value, dict) and "." not in key:
+            flat.update({f"{key}.{inner}": item for inner, item in value.items()})
+        else:
+            flat[key] = value
+    return flat
+
+
+def parse_steps(tables: object) -> tuple[RunStep | TrainStep, ...]:
+    steps: list[RunStep | TrainStep] = []
+    for table in expect(tables, list, "steps"):
+        runs = [step.name for step in steps if isinstance(step, RunStep)]
+        if "train" in expect(table, dict, "each step"):
+            check_keys(table, ("train", "scores"), " in a step")
+            names = names_in(table["train"], "train")
+            if unknown := [name for name in names or [""] if name not in runs]:
+                raise InputError(
+                    f'no run "{unknown[0]}" comes before its training. {suggest(unknown[0], runs)}'
+                )
+            steps.append(TrainStep(tuple(names), expect(table.get("scores", True), bool, "scores")))
+            continue
+        check_keys(table, ("run", "set", "train"), " in a step")
+        name = expect(table.get("run"), str, "a step's `run`")
+        steps.append(RunStep(name, dotted(expect(table.get("set", {}), dict, "a step's `set`"))))
+    return tuple(steps)

@@ -1,0 +1,1 @@
+"""Conducting a run: processes, recording, timing and verification."""

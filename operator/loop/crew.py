@@ -1,0 +1,36 @@
+"""The three modules as the Operator sees them, wherever they run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from bciloop.modules.transport.wire import Message
+
+
+@dataclass(frozen=True)
+class Remote:
+    """Modules that are started by hand, and where the Operator listens for them."""
+
+    roles: tuple[str, ...]
+    address: str
+    keys: Path
+
+
+class Crew(Protocol):
+    def assemble(self, seconds: float) -> bool:
+        """Wait at most this long for all modules to be there, and join them in a ring."""
+
+    def send(self, role: str, message: Message) -> None:
+        """Any thread may call this."""
+
+    def receive(self, seconds: float) -> bytes | None:
+        """The next message from any module, or None after this long."""
+
+    def losses(self) -> dict[str, str]:
+        """The modules that are dead or frozen, each with what happened."""
+
+    def busy(self, role: str) -> float:
+        """For how many seconds a module has been at one thing."""
+
+    def close(self) -> None:
+        """Leave nothing behind."""

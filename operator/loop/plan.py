@@ -1,0 +1,60 @@
+"""What one run is to be, and what it came to."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bciloop.modules.formats.model_file import Model
+from bciloop.modules.paradigm import Origin, Paradigm
+from bciloop.modules.signal import Signal
+from bciloop.operator.launcher.chain import Chain
+
+
+@dataclass(frozen=True)
+class Plan:
+    """data_dir: None records nothing. strict: refuse a model made with other parameter values.
+
+    last: no step follows. warn: say that the screen flashes, if it does.
+    """
+
+    chain: Chain
+    name: str = "run"
+    model: Model | None = None
+    strict: bool = True
+    seed: int = 0
+    subject: str = ""
+    data_dir: Path | None = None
+    fast: bool = False
+    windowed: bool = False
+    last: bool = True
+    warn: bool = True
+    needs_model: bool = False
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The chain as the modules have checked it. `entries` is what the run file keeps of it."""
+
+    entries: dict[str, Any]
+    signal: Signal
+    control: Signal
+    paradigm: Paradigm
+    origin: Origin | None
+    simulated: bool
+    trained: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`stopped`: the user ended it. `counts`: what the filters counted, such as rejected epochs."""
+
+    name: str
+    file: Path | None
+    results: dict[str, Any] = field(default_factory=dict)
+    timing: dict[str, Any] = field(default_factory=dict)
+    counts: dict[str, Any] = field(default_factory=dict)
+    simulated: bool = False
+    stopped: bool = False
+
+    def as_table(self) -> dict[str, Any]:
+        return vars(self) | {"file": self.file and str(self.file)}

@@ -1,0 +1,73 @@
+"""Checking the whole chain, in the modules that will run it, before any data flow."""
+
+from dataclasses import asdict
+
+from bciloop.modules.paradigm import Origin, Paradigm
+from bciloop.modules.signal import Signal
+from bciloop.operator.launcher.files import at
+from bciloop.operator.launcher.settings import ChainSettings
+from bciloop.operator.loop.exchange import Exchange
+from bciloop.operator.loop.one_process import OneProcess
+from bciloop.operator.loop.plan import Plan, Setup
+
+
+def preflight(exchange: Exchange, plan: Plan) -> Setup:
+    chain, ask, answer = plan.chain, exchange.ask, exchange.await_answer
+    with at(chain.place):
+        settings = ChainSettings(**chain.settings)
+        exchange.assemble()
+        # All three import their plug-ins at once.
+        filters = ask("signal_processing", "load", specs=[asdict(spec) for spec in chain.filters])
+        outputs = [asdict(spec) for spec in chain.outputs]
+        task = ask(
+            "application",
+            "load",
+            spec=asdict(chain.application),
+            outputs=outputs,
+            display=chain.display,
+        )
+        mains = settings.mains or 0.0
+        source = answer(
+            ask(
+                "source", "load", spec=asdict(chain.source), mains=mains, duration=settings.duration
+            )
+        )
+        answer(task)
+
+        application = answer(ask("application", "adopt", origin=source["origin"]))
+        answer(filters)
+        processing = answer(
+            ask(
+                "signal_processing",
+                "configure",
+                signal=source["signal"],
+                paradigm=application["paradigm"],
+                model=plan.model and plan.model.to_message(),
+                strict=plan.strict,
+            )
+        )
+        answer(ask("application", "configure", control=processing["control"]))
+
+    entries = {
+        "name": chain.name,
+        "source": source["entry"],
+        "signal_processing": processing["entries"],
+        "application": application["entry"],
+        "outputs": application["outputs"],
+        "display": application["display"],
+        **settings.parameters(),
+    }
+    return Setup(
+        entries,
+        Signal(**source["signal"]),
+        Signal(**processing["control"]),
+        Paradigm(**application["paradigm"]),
+        source["origin"] and Origin(**source["origin"]),
+        source["simulated"],
+        processing["trained"],
+    )
+
+
+def check_plan(plan: Plan) -> Setup:
+    """The same checks, with no process started."""
+    return preflight(Exchange(OneProcess()), plan)

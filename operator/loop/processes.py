@@ -1,0 +1,160 @@
+"""Starting, watching and ending the modules' processes."""
+
+import math
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import zmq
+
+from bciloop.modules.transport import wire
+from bciloop.modules.transport.lifeline import BEAT, ORPHANED, SILENT_BEATS
+from bciloop.modules.transport.sockets import OPERATOR, ROLES, TITLES, Socket, Sockets, make_keys
+from bciloop.operator.loop.crew import Remote
+from bciloop.operator.loop.switchboard import Switchboard
+
+_LONGEST_IPC_FOLDER = 80  # the path of a Unix socket has about 100 bytes
+_WORKING_BEATS = 75  # of silence, for a process that is seen to be working
+_EXIT_SECONDS = 0.2
+_THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
+
+
+def child_environment() -> dict[str, str]:
+    """One BLAS thread: idle ones burn cores, and their number changes the rounding."""
+    limits = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS}
+    return os.environ | limits | {"VECLIB_MAXIMUM_THREADS": "1"}
+
+
+class Processes:
+    """A `Crew` of real processes."""
+
+    def __init__(self, remote: Remote | None = None) -> None:
+        self._remote = remote.roles if remote else ()
+        self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._commands: dict[str, Socket] = {}
+        self._lock = threading.Lock()
+        self._sockets: Sockets | None = None
+        self._timeout = -1
+        self._folder = Path(tempfile.mkdtemp(prefix="bciloop-"))
+        try:
+            self._open(*((remote.address, remote.keys) if remote else self._private_address()))
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def pids(self) -> dict[str, int]:
+        return {role: child.pid for role, child in self._children.items()}
+
+    def assemble(self, seconds: float) -> bool:
+        assert self._sockets is not None
+        if not self._switchboard.all_joined.wait(seconds):
+            return False
+        lines = self._switchboard.lines
+        for role, following in zip(ROLES, (*ROLES[1:], ROLES[0]), strict=True):
+            self._commands[role] = self._sockets.connect(zmq.PUSH, lines[role].inbox, role)
+            self.send(role, {"type": "ring", "address": lines[following].inbox, "role": following})
+        return True
+
+    def send(self, role: str, message: wire.Message) -> None:
+        payload = wire.encode(message)
+        with self._lock:
+            if role in self._commands:
+                self._commands[role].send(payload)
+
+    def receive(self, seconds: float) -> bytes | None:
+        timeout = math.ceil(seconds * 1000)
+        if timeout != self._timeout:
+            self._inbox.set(zmq.RCVTIMEO, timeout)
+            self._timeout = timeout
+        try:
+            return self._inbox.recv()
+        except zmq.Again:
+            return None
+
+    def losses(self) -> dict[str, str]:
+        found = {role: self._loss(role) for role in ROLES}
+        return {role: text for role, text in found.items() if text}
+
+    def busy(self, role: str) -> float:
+        return self._switchboard.lines[role].busy
+
+    def close(self) -> None:
+        deadline = time.perf_counter() + (_EXIT_SECONDS if self._commands else 0)
+        for child in self._children.values():
+            try:
+                child.wait(max(deadline - time.perf_counter(), 0))
+            except subprocess.TimeoutExpired:
+                child.kill()
+                child.wait()
+        with self._lock:
+            self._commands = {}
+            if self._sockets:
+                self._sockets.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _private_address(self) -> tuple[str, Path]:
+        if zmq.has("ipc") and os.name == "posix" and len(bytes(self._folder)) < _LONGEST_IPC_FOLDER:
+            return f"ipc://{self._folder}/lifelines", self._folder
+        make_keys(self._folder)
+        return "tcp://127.0.0.1:*", self._folder
+
+    def _open(self, address: str, keys: Path) -> None:
+        self._sockets = sockets = Sockets(OPERATOR, address, keys)
+        lifelines, address = sockets.bind(zmq.ROUTER, address)
+        self._inbox, inbox_address = sockets.bind(zmq.PULL)
+        self._switchboard = Switchboard(sockets.hand_over(lifelines), inbox_address)
+        self._switchboard.start()
+
+        # -P keeps the working folder off the import path. In a session of its own, a child does
+        # not get the terminal's Ctrl-C, and is stopped in order.
+        command = [sys.executable, "-P", "-m", "bciloop.modules.transport.host"]
+        for role in ROLES:
+            if role not in self._remote:
+                self._children[role] = subprocess.Popen(
+                    [*command, role, address, str(self._folder), str(keys)],
+                    stdin=subprocess.DEVNULL,
+                    stdout=2,
+                    env=child_environment(),
+                    start_new_session=True,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                )
+
+    def _loss(self, role: str) -> str | None:
+        child, line, title = self._children.get(role), self._switchboard.lines[role], TITLES[role]
+        silence = f"{SILENT_BEATS * BEAT:.1f} s"
+        if child is None:
+            return (
+                f"{title} has not answered for {silence}."
+                if line.inbox and line.silent >= SILENT_BEATS
+                else None
+            )
+        if (status := child.poll()) is not None:
+            if status == ORPHANED:
+                return f"the Operator did not answer for {silence}, so the modules stopped."
+            return (
+                f"{title} was killed (signal {-status})."
+                if status < 0
+                else f"{title} ended with status {status}."
+            )
+        if line.silent >= (
+            _WORKING_BEATS if line.silent >= SILENT_BEATS and _working(child.pid) else SILENT_BEATS
+        ):
+            child.kill()
+            return f"{title} froze: it has not answered for {line.silent * BEAT:.1f} s."
+        return None
+
+
+def _working(pid: int) -> bool:
+    """A long import or library call keeps the lifeline silent, but is no freeze."""
+    import psutil
+
+    try:
+        return psutil.Process(pid).status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP)
+    except psutil.Error:
+        return False

@@ -1,0 +1,106 @@
+"""Writing the run file."""
+
+import itertools
+import os
+import re
+import threading
+from datetime import datetime
+from pathlib import Path
+
+from bciloop.modules.errors import InputError, RunError
+from bciloop.modules.formats import run_file
+from bciloop.modules.formats.records import frame
+from bciloop.modules.transport import wire
+
+SYNC_SECONDS = 0.5
+_LARGE = 65536
+
+
+def safe_name(text: str) -> str:
+    """Text as part of a path, on any system."""
+    return re.sub(r"[^\w-]+", "_", text).strip("_")[:60] or "_"
+
+
+def claim_file(data_dir: Path, subject: str, name: str, suffix: str) -> Path:
+    """Make a new, empty file in the subject's folder for today. It never takes one that exists."""
+    now = datetime.now()
+    folder = data_dir / safe_name(subject) / f"{now:%Y-%m-%d}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for number in itertools.count(1):
+            path = folder / f"{now:%H%M%S}{f'_{number}' * (number > 1)}-{safe_name(name)}{suffix}"
+            try:
+                path.touch(exist_ok=False)
+            except FileExistsError:
+                continue
+            break
+    except OSError as error:
+        raise InputError(
+            f"cannot write in {folder}: {error.strerror}. Choose another --data-dir."
+        ) from None
+    return path
+
+
+class Recorder:
+    """Hands each record to the system at once, so that it outlives this process.
+
+    A thread has it put on the disk twice a second, so that it outlives the power too.
+    """
+
+    def __init__(self, path: Path, header: wire.Message) -> None:
+        self.path = path
+        self._file = path.open("ab", buffering=0)
+        self._error: OSError | None = None
+        self._closed = threading.Event()
+        self._syncer = threading.Thread(target=self._keep_syncing, daemon=True)
+        self._syncer.start()
+        payload = wire.encode({"type": "header", "version": run_file.VERSION, **header})
+        # Twice, since without the header no other record could be understood.
+        self._write(run_file.MAGIC + (frame(payload) + payload) * 2)
+
+    @property
+    def failure(self) -> RunError | None:
+        if self._error is None:
+            return None
+        return RunError(
+            f"cannot write {self.path}: {self._error.strerror}. The file holds the run up to "
+            "there. Free some space, or choose another --data-dir."
+        )
+
+    def write(self, payload: bytes) -> None:
+        if len(payload) < _LARGE:
+            self._write(frame(payload) + payload)
+        else:
+            self._write(frame(payload))
+            self._write(payload)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._syncer.join()
+        self._file.close()
+
+    def _write(self, content: bytes) -> None:
+        if self._error is not None:
+            return
+        try:
+            written = self._file.write(content)
+            while written < len(content):
+                written += self._file.write(memoryview(content)[written:])
+        except OSError as error:
+            self._error = error
+
+    def _keep_syncing(self) -> None:
+        if os.name == "posix":  # the file's name must be on the disk too
+            folder = os.open(self.path.parent, os.O_RDONLY)
+            self._sync(folder, vital=False)
+            os.close(folder)
+        closed = False
+        while not closed:
+            closed = self._closed.wait(SYNC_SECONDS)
+            self._sync(self._file.fileno(), vital=True)
+
+    def _sync(self, descriptor: int, *, vital: bool) -> None:
+        try:
+            os.fsync(descriptor)
+        except OSError as error:
+            self._error = self._error or (error if vital else None)

@@ -1,0 +1,283 @@
+"""Conducting one run."""
+
+import logging
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from bciloop.modules.block import Block
+from bciloop.modules.errors import BciloopError, InputError
+from bciloop.modules.formats import run_file
+from bciloop.modules.progress import show_status
+from bciloop.modules.transport import wire
+from bciloop.modules.transport.stage import LogForwarder, Mode
+from bciloop.operator.launcher.files import at
+from bciloop.operator.launcher.overrides import find_part
+from bciloop.operator.launcher.settings import ChainSettings
+from bciloop.operator.loop.comparison import Comparison
+from bciloop.operator.loop.crew import Crew
+from bciloop.operator.loop.exchange import Exchange, Stopped
+from bciloop.operator.loop.installation import installation
+from bciloop.operator.loop.plan import Outcome, Plan, Setup
+from bciloop.operator.loop.preflight import preflight
+from bciloop.operator.loop.recorder import Recorder, claim_file
+from bciloop.operator.loop.refitting import Refitter
+from bciloop.operator.loop.timing import Timing
+from bciloop.operator.loop.watchdog import Watchdog
+
+# Gets each block and message as bytes, on the Operator's thread, so it must be quick.
+Viewer = Callable[[bytes], None]
+
+SEIZURE_WARNING = (
+    "this run flashes, and flashing light can trigger seizures. Stop at once if anyone feels "
+    "unwell. bciloop is research software, not a medical device."
+)
+
+logger = logging.getLogger("bciloop")
+
+
+class Run:
+    """`conduct` takes the calling thread; `set`, `pause`, `note` and `stop` are for any other."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        crew: Crew,
+        comparison: Comparison | None = None,
+        viewers: Sequence[Viewer] = (),
+        flowing: threading.Event | None = None,
+    ) -> None:
+        self.plan, self._comparison, self._viewers = plan, comparison, viewers
+        self.exchange = Exchange(crew)
+        self.setup: Setup | None = None
+        self.timing = Timing(1.0)
+        self.flowing = flowing or threading.Event()
+        self._recorder: Recorder | None = None
+        self._refitter: Refitter | None = None
+        self._unwritten: list[wire.Message] = []
+        self._mode = Mode()
+        self._last_choice = ""
+
+    def conduct(self, later: Sequence[Plan] = ()) -> Outcome:
+        """A failure is raised once all is recorded and closed; it carries the `outcome` so far.
+
+        The `later` runs are checked first, so that a mistake there costs no calibration.
+        """
+        exchange, thread = self.exchange, threading.get_ident()
+        forwarder = LogForwarder(self._unwritten.append)
+        forwarder.addFilter(lambda record: record.thread == thread)
+        logger.addHandler(forwarder)
+        exchange.listener = self._take
+        try:
+            for plan in later:
+                preflight(exchange, plan)
+            self.setup = preflight(exchange, self.plan)
+            with at(self.plan.chain.place):
+                self._start(self.setup)
+            self._follow()
+        except Stopped:
+            pass
+        except BciloopError as error:
+            exchange.error = error
+        finally:
+            logger.removeHandler(forwarder)
+            outcome = self._close()
+        if exchange.error:
+            vars(exchange.error)["outcome"] = outcome
+            raise exchange.error
+        return outcome
+
+    def set(self, key: str, value: Any) -> Any:
+        """Change a live parameter with the next block. Gives the value as it was taken."""
+        spec, parameter = find_part(self.plan.chain, key)
+        role = "signal_processing" if spec in self.plan.chain.filters else "application"
+        role = "source" if spec.name == "source" else role
+        try:
+            answer = self.exchange.ask(
+                role, "propose", name=spec.name, key=parameter, value=value
+            ).result(30)
+        except (CancelledError, TimeoutError):
+            raise InputError("the run ended before the change was made.") from None
+        if "refused" in answer:
+            raise InputError(answer["refused"])
+        self.exchange.tell(
+            "source", "update", updates={"parameters": {spec.name: {parameter: answer["value"]}}}
+        )
+        return answer["value"]
+
+    def pause(self, paused: bool) -> None:
+        self.exchange.tell("application", "pause", paused=paused)
+
+    def note(self, text: str) -> None:
+        self._unwritten.append({"type": "note", "text": text})
+
+    def stop(self) -> None:
+        self.exchange.stop_wanted = True
+
+    def _start(self, setup: Setup) -> None:
+        plan, exchange = self.plan, self.exchange
+        if plan.fast and not (setup.simulated or setup.origin):
+            raise InputError("--fast needs the simulator, since a device keeps its own time.")
+        if plan.needs_model and not setup.trained:
+            raise InputError(
+                "its filters are not trained. Make a model with `bciloop train`, "
+                "and give it with --model."
+            )
+        recorded_seed = setup.origin.seed if setup.origin else None
+        watched = plan.data_dir is not None or bool(self._viewers)
+        self._mode = Mode(
+            "playback" if setup.origin else "virtual" if plan.fast else "real",
+            plan.seed if recorded_seed is None else recorded_seed,
+            send_raw=watched,
+            send_control=watched or bool(self._comparison and self._comparison.wants_control),
+        )
+        self.timing = Timing(setup.signal.rate)
+        mode, replaying = asdict(self._mode), setup.origin is not None
+        path = plan.data_dir and claim_file(
+            plan.data_dir, plan.subject, f"{plan.chain.name}-{plan.name}", run_file.SUFFIX
+        )
+        warn = plan.warn and plan.windowed and setup.paradigm.flashes
+        if warn:
+            logger.warning(SEIZURE_WARNING)
+        setting = {
+            "trained": setup.trained,
+            "simulated": setup.simulated,
+            "replaying": replaying,
+            "open_ended": plan.last and setup.trained and not setup.simulated,
+            "windowed": plan.windowed,
+            "folder": str(path.parent.absolute()) if path and not replaying else "",
+        }
+        try:
+            processing = exchange.ask("signal_processing", "start", mode=mode)
+            screen = exchange.await_answer(
+                exchange.ask("application", "start", mode=mode, setting=setting, warn=warn)
+            )
+            exchange.await_answer(processing)
+            if screen.pop("closed"):
+                self.stop()
+                raise Stopped
+            self.timing.frames = screen
+            if path:
+                self._recorder = Recorder(path, self._header(setup, screen))
+            exchange.await_answer(
+                exchange.ask("source", "start", mode=mode, paradigm=asdict(setup.paradigm))
+            )
+        finally:
+            if path and self._recorder is None:
+                path.unlink()
+        self.flowing.set()
+
+    def _header(self, setup: Setup, screen: dict[str, Any]) -> wire.Message:
+        plan = self.plan
+        return {
+            "subject": plan.subject,
+            "run": plan.name,
+            "started": datetime.now().astimezone().isoformat(timespec="seconds"),
+            "seed": self._mode.seed,
+            "pace": self._mode.pace,
+            "simulated": setup.simulated,
+            "chain": setup.entries,
+            "signal": asdict(setup.signal),
+            "control": asdict(setup.control),
+            "paradigm": asdict(setup.paradigm),
+            "screen": screen,
+            "model": plan.model and plan.model.to_message(),
+            "installation": installation(),
+        }
+
+    def _follow(self) -> None:
+        exchange, stopping = self.exchange, False
+        settings = ChainSettings(**self.plan.chain.settings)
+        watchdog = Watchdog(
+            settings, self.timing, exchange.crew, real_time=self._mode.pace == "real"
+        )
+        while exchange.working and not exchange.error:
+            if exchange.stop_wanted and not stopping:
+                stopping = True
+                exchange.tell("source", "stop")
+            if exchange.listen():
+                self._write_logs()
+                self._show_status()
+                ending = stopping or "source" not in exchange.working
+                trouble = watchdog.look(exchange.working, stopping=ending)
+                if trouble := (self._recorder and self._recorder.failure) or trouble:
+                    exchange.fail(trouble)
+
+    def _take(self, payload: bytes, message: wire.Message | None) -> None:
+        if self._recorder:
+            self._recorder.write(payload)
+        for viewer in self._viewers:
+            viewer(payload)
+        if message is not None:
+            self._take_message(message)
+        elif self._comparison and payload[0] == wire.CONTROL and self._comparison.wants_control:
+            block = wire.decode(payload)
+            assert isinstance(block, Block)
+            self._comparison.control(block)
+
+    def _take_message(self, message: wire.Message) -> None:
+        kind = message["type"]
+        if kind == "timing":
+            self.timing.add(message["rows"])
+        elif kind == "progress":
+            self.timing.source = {key: value for key, value in message.items() if key != "type"}
+        elif kind == "decision":
+            self._last_choice = str(message["details"].get("text", message["choice"] or ""))
+            if self._comparison:
+                self._comparison.decision(message)
+        elif kind == "closed":
+            self.stop()
+        elif kind == "refit":
+            self._refitter = self._refitter or Refitter(self.plan, self.exchange)
+            self._refitter.refit(self._recorder.path if self._recorder else None, message["sample"])
+
+    def _write_logs(self) -> None:
+        while self._recorder and self._unwritten:
+            record = self._unwritten.pop(0) | {"sample": self.timing.source["samples"]}
+            self._recorder.write(wire.encode(record))
+
+    def _show_status(self) -> None:
+        assert self.setup is not None
+        timing = self.timing
+        minutes, seconds = divmod(round(timing.handled / self.setup.signal.rate), 60)
+        parts = [f"{self.plan.name} {minutes}:{seconds:02}"]
+        if self._mode.pace == "real":
+            parts.append(f"latency {timing.latest * 1000:.1f} ms")
+        if timing.source.get("gaps"):
+            parts.append(f"{timing.source['gaps']} gaps")
+        show_status("  |  ".join([*parts, self._last_choice[-30:]] if self._last_choice else parts))
+
+    def _close(self) -> Outcome:
+        exchange, recorder = self.exchange, self._recorder
+        self.flowing.clear()
+        try:
+            exchange.abort()
+        finally:
+            exchange.crew.close()
+            if self._refitter:
+                self._refitter.close()
+        application = dict(exchange.summaries.get("application", {}))
+        results = application.pop("results", {})
+        self.timing.source |= exchange.summaries.get("source", {})
+        self.timing.frames |= application
+        outcome = Outcome(
+            self.plan.name,
+            recorder.path if recorder else None,
+            results,
+            self.timing.summary(real_time=self._mode.pace == "real"),
+            exchange.summaries.get("signal_processing", {}).get("filters", {}),
+            bool(self.setup and self.setup.simulated),
+            exchange.stop_wanted,
+        )
+        if recorder:
+            self._write_logs()
+            error = exchange.error and str(exchange.error)
+            recorder.write(
+                wire.encode({"type": "end", **outcome.as_table(), "file": None, "error": error})
+            )
+            recorder.close()
+            exchange.error = exchange.error or recorder.failure
+        return outcome

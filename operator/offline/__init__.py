@@ -1,0 +1,1 @@
+"""Training and evaluation, with the filters and tasks of a live run."""

@@ -1,0 +1,104 @@
+"""Scoring a chain on recordings that its models have not seen."""
+
+import logging
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from bciloop.modules.block import Block
+from bciloop.modules.errors import InputError, RunError
+from bciloop.modules.formats.model_file import Model
+from bciloop.modules.plugins.spec import blamed
+from bciloop.modules.progress import show_progress
+from bciloop.modules.scores import HeldOut
+from bciloop.operator.launcher.chain import Chain
+from bciloop.operator.launcher.files import at
+from bciloop.operator.offline.folds import Fold, make_folds
+from bciloop.operator.offline.material import Material
+from bciloop.operator.offline.training import Trainer
+
+Files = Sequence[str | os.PathLike[str]]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    scores: dict[str, Any]
+    held_out: list[HeldOut]
+
+
+def load_trainer(chain: Chain, files: Files, seed: int, *, shuffle: bool = False) -> Trainer:
+    paths = [Path(file) for file in files]
+    if not paths:
+        raise InputError("name at least one recording.")
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("a recording is named twice, so it would be tested on itself.")
+    random = np.random.default_rng(seed) if shuffle else None
+    recordings = []
+    for done, path in enumerate(paths):
+        show_progress("reading", done, len(paths))
+        recordings.append(Material(chain, path, shuffle=random))
+    return Trainer(chain, recordings, seed)
+
+
+def evaluate_chain(
+    chain: Chain, files: Files, tests: Files, seed: int, *, shuffle: bool
+) -> Evaluation:
+    with at(chain.place), threadpool_limits(1):
+        trainer = load_trainer(chain, [*files, *tests], seed, shuffle=shuffle)
+        return cross_validate(trainer, make_folds(trainer.recordings, len(tests)))
+
+
+def train_and_score(chain: Chain, files: Files, seed: int, *, scores: bool = True) -> Model:
+    with at(chain.place), threadpool_limits(1):
+        trainer = load_trainer(chain, files, seed)
+        show_progress("training", 0, 1)
+        model = trainer.model(scores={})
+        if scores:
+            try:
+                model.about["scores"] = cross_validate(
+                    trainer, make_folds(trainer.recordings)
+                ).scores
+            except InputError as error:
+                logging.getLogger("bciloop").warning(
+                    "the model is made, but could not be scored: %s", error
+                )
+        return model
+
+
+def cross_validate(trainer: Trainer, folds: list[Fold]) -> Evaluation:
+    """Piece each recording's control signal together from the folds, and let its task decide."""
+    pieces: dict[int, list[tuple[int, Block]]] = {}
+    for number, fold in enumerate(folds):
+        show_progress("folds", number, len(folds))
+        for place, control in trainer.fit(fold).items():
+            start, end = fold[place]
+            inside = (control.samples >= start) & (control.samples < end)
+            pieces.setdefault(place, []).append((number, control.select(inside)))
+
+    held_out = [_decide(trainer, trainer.recordings[place], own) for place, own in pieces.items()]
+    task = trainer.recordings[next(iter(pieces))].task
+    with blamed(task.name, RunError):
+        scores = {"accuracy": None, "auc": None, "chance": None, "trials": 0} | task.score(held_out)
+    if scores["accuracy"] is None and not any(np.isfinite(part.labels).any() for part in held_out):
+        raise InputError(
+            "the recordings have no labelled trials. Name their markers with --labels."
+        )
+    return Evaluation(scores | {"folds": len(folds)}, held_out)
+
+
+def _decide(trainer: Trainer, recording: Material, pieces: list[tuple[int, Block]]) -> HeldOut:
+    signal = trainer.pipeline.output
+    data = np.concatenate([block.data for _, block in pieces], axis=-1)
+    samples = np.concatenate([block.samples for _, block in pieces])
+    folds = np.concatenate([np.full(block.count, number) for number, block in pieces])
+    with blamed(recording.task.name, InputError):
+        recording.task.configure(signal)
+    decisions = recording.decide(Block(data, 0, recording.samples, stamps=samples), signal)
+    seconds = recording.samples / signal.source_rate
+    labels = recording.labels(samples, signal)
+    return HeldOut(data, samples, labels, folds, recording.states, decisions, seconds)

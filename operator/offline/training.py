@@ -1,0 +1,149 @@
+"""Fitting a chain's filters on recordings, with the same filters that a live run has."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from bciloop.modules.block import Block, concatenate
+from bciloop.modules.errors import InputError, RunError, listed
+from bciloop.modules.formats.model_file import Model
+from bciloop.modules.plugins.filter import Examples
+from bciloop.modules.plugins.spec import blamed
+from bciloop.modules.signal import Signal
+from bciloop.modules.states import StateLog
+from bciloop.operator.launcher.chain import Chain
+from bciloop.operator.offline.folds import Fold
+from bciloop.operator.offline.material import Material
+from bciloop.signal_processing.intake import InvalidSamples
+from bciloop.signal_processing.model_check import difference
+from bciloop.signal_processing.pipeline import SOURCE, Node, Pipeline
+
+
+class Trainer:
+    """Filters that depend on no training run once. The others are fitted for each fold."""
+
+    def __init__(self, chain: Chain, recordings: Sequence[Material], seed: int = 0) -> None:
+        self._chain, self.recordings, self._seed = chain, recordings, seed
+        self.pipeline = pipeline = Pipeline(chain.filters)
+        self._fixed: list[Node] = []
+        for node in pipeline.nodes:
+            known = {SOURCE, *(other.name for other in self._fixed)}
+            if not node.filter.trainable and known.issuperset(node.inputs):
+                self._fixed.append(node)
+        self._learning = [node for node in pipeline.nodes if node not in self._fixed]
+        self._last = pipeline.nodes[-1].name if pipeline.nodes else SOURCE
+        self._needed = {name for node in self._learning for name in node.inputs} | {self._last}
+
+        self._fixed_signals: dict[str, Signal] = {}
+        self._fixed_outputs = [self._run_fixed(recording) for recording in recordings]
+        self._configure(recordings[0])
+
+    def model(self, **about: object) -> Model:
+        """Fit on everything."""
+        if not self._learning:
+            raise InputError("this chain has no filter that is trained. It runs without a model.")
+        self.fit({})
+        files = [str(recording.path.absolute()) for recording in self.recordings]
+        created = datetime.now().astimezone().isoformat(timespec="seconds")
+        return self.pipeline.model(chain=self._chain.name, files=files, created=created, **about)
+
+    def fit(self, fold: Fold) -> dict[int, Block]:
+        """Fit without the fold's samples. Gives the control signal of its recordings."""
+        self.pipeline.restore({})
+        self._configure(self.recordings[0])
+        margins = self.pipeline.output.span
+        outputs = [dict(own) for own in self._fixed_outputs]
+        for node in self._learning:
+            inputs = [self._gather(node, own) for own in outputs]
+            if node.filter.trainable:
+                examples = self._examples(node.filter.input, inputs, fold, margins)
+                with blamed(node.name, RunError):
+                    node.filter.fit(examples)
+                self._configure(self.recordings[0])
+            for place, blocks in enumerate(inputs):
+                if place in fold or node.name != self._last:
+                    node.start()
+                    outputs[place][node.name] = [node.process(block) for block in blocks]
+        return {place: _valid(outputs[place][self._last], self.pipeline.output) for place in fold}
+
+    def _configure(self, recording: Material) -> None:
+        control = self.pipeline.configure(recording.signal, recording.paradigm)
+        with blamed(recording.task.name, InputError):
+            recording.task.configure(control)
+
+    def _run_fixed(self, recording: Material) -> dict[str, list[Block]]:
+        self._configure(recording)
+        self._check_alike(recording)
+        intake = self.pipeline.intake()
+        for node in self._fixed:
+            node.start()
+        kept: dict[str, list[Block]] = {name: [] for name in self._fixed_signals}
+        for piece in (piece for block in recording.blocks for piece in intake.process(block)):
+            outputs = {SOURCE: piece}
+            for node in self._fixed:
+                outputs[node.name] = node.process(
+                    node.gather([outputs[name] for name in node.inputs])
+                )
+            for name, blocks in kept.items():
+                blocks.append(outputs[name])
+        return kept
+
+    def _check_alike(self, recording: Material) -> None:
+        signals = {SOURCE: recording.signal} | {
+            node.name: node.filter.output for node in self._fixed
+        }
+        signals = {name: signal for name, signal in signals.items() if name in self._needed}
+        self._fixed_signals, first = self._fixed_signals or signals, self.recordings[0]
+        found = next(
+            filter(None, (difference(self._fixed_signals[n], s) for n, s in signals.items())), None
+        )
+        if recording.paradigm.classes != first.paradigm.classes:
+            found = (
+                f"the classes {listed(first.paradigm.classes)}",
+                listed(recording.paradigm.classes),
+            )
+        if found:
+            raise InputError(
+                f"{first.path.name} has {found[0]}, but {recording.path.name} has {found[1]}. "
+                "Use recordings of one kind."
+            )
+
+    def _gather(self, node: Node, outputs: dict[str, list[Block]]) -> list[Block]:
+        if node.join:
+            node.join.start()
+        return [
+            node.gather(list(blocks))
+            for blocks in zip(*(outputs[name] for name in node.inputs), strict=True)
+        ]
+
+    def _examples(
+        self, signal: Signal, inputs: list[list[Block]], fold: Fold, margins: tuple[int, int]
+    ) -> Examples:
+        """All columns but those that share a sample with a column that will be scored."""
+        data, parts, logs, trials_before = [], [], [], 0
+        for place, (recording, blocks) in enumerate(zip(self.recordings, inputs, strict=True)):
+            block, changes = _valid(blocks, signal), recording.changes
+            if place in fold:
+                start, end = fold[place]
+                last, first = block.samples + signal.span[1], block.samples + signal.span[0]
+                outside = (last < start + min(margins[0], 0)) | (first >= end + max(margins[1], 0))
+                block = block.select(outside & ((block.samples < start) | (block.samples >= end)))
+                changes = [c for c in changes if not start <= c.sample < end or not c.value]
+            samples = block.samples
+            trials = recording.states.values("Trial", samples).astype(int)
+            groups = np.where(trials > 0, trials + trials_before, 0)
+            trials_before += int(trials.max(initial=0))
+            parts.append(
+                (recording.labels(samples, signal), samples, np.full(len(samples), place), groups)
+            )
+            data.append(block.data)
+            logs.append(StateLog(changes))
+        labels, samples, runs, groups = map(np.concatenate, zip(*parts, strict=True))
+        return Examples(
+            np.concatenate(data, axis=-1), labels, samples, runs, groups, logs, self._seed
+        )
+
+
+def _valid(blocks: list[Block], signal: Signal) -> Block:
+    return InvalidSamples(signal).drop(concatenate(blocks))

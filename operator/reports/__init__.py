@@ -1,0 +1,1 @@
+"""Reports on runs, models and evaluations."""

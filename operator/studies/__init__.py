@@ -1,0 +1,1 @@
+"""Evaluating many subjects, chains and parameter values."""

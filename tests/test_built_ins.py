@@ -1,0 +1,61 @@
+"""The public checker, on every built-in plug-in."""
+
+from functools import cache
+
+import pytest
+
+from bciloop.modules import Filter, Output, Source, Task
+from bciloop.modules.plugins.lookup import built_ins
+from bciloop.modules.testing import check_filter, check_plugin, check_source, check_task
+from bciloop.operator import api
+from bciloop.operator.launcher.files import PACKAGED, Launcher
+from bciloop.operator.loop.preflight import check_plan
+from bciloop.signal_processing.pipeline import Pipeline
+from bciloop.source.simulation.participant import Response
+
+
+@cache
+def first_use(name):
+    """The last run of the first packaged chain that uses a plug-in, and its checked set-up."""
+    launcher = Launcher(PACKAGED)
+    for chain in map(launcher.chain, launcher.names):
+        if name in [spec.use for spec in (*chain.filters, chain.application)]:
+            plan = api.prepare(chain.name, config=PACKAGED, headless=True).plans()[-1]
+            return plan.chain, check_plan(plan)
+    return None, None
+
+
+@pytest.mark.parametrize("name", built_ins(Filter))
+def test_filter_keeps_the_rules(name):
+    kind = built_ins(Filter)[name]
+    chain, setup = first_use(name)
+    if chain is None or kind.example or name not in [spec.use for spec in chain.filters]:
+        check_filter(kind)
+        return
+    filters = Pipeline(chain.filters)
+    filters.configure(setup.signal, setup.paradigm)
+    own = next(node.filter for node in filters.nodes if node.spec.use == name)
+    check_filter(kind, own.parameters(), own.input, setup.paradigm)
+
+
+@pytest.mark.parametrize("name", built_ins(Task))
+def test_task_keeps_the_rules(name):
+    chain, setup = first_use(name)
+    assert chain is not None, "every task has a packaged chain"
+    check_task(built_ins(Task)[name], setup.entries["application"]["parameters"], setup.control)
+
+
+def test_simulator_keeps_the_rules():
+    check_source(built_ins(Source)["simulator"])
+
+
+@pytest.mark.parametrize("kind", [*built_ins(Output).values(), *built_ins(Response).values()])
+def test_parameters_survive_saving(kind):
+    check_plugin(kind)
+
+
+@pytest.mark.parametrize("base", [Source, Filter, Task, Output, Response])
+def test_every_plugin_and_parameter_is_described(base):
+    for name, kind in built_ins(base).items():
+        assert kind.__doc__, name
+        assert not [key for key, declared in kind.declarations().items() if not declared.help], name
