@@ -80,4 +80,4 @@ def _number(name: str, value: float) -> float:
     """A plain int where the value is whole, whatever type the task used."""
     if isinstance(value, str) or not math.isfinite(value):
         raise RunError(f"it set the state {name} to {value!r}, but a state is a finite number.")
-    return int(value) if value == int(value) and abs(value) < 2**63 else float(value)
+    return int(value) if float(value).is_integer() and abs(float(value)) < 2**63 else float(value)

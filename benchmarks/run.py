@@ -1,4 +1,4 @@
-"""Measure, and write the figures into the docs: `python benchmarks/run.py accuracy|speed [AREA...]`.
+"""Measure, and put the figures in the docs: `python benchmarks/run.py accuracy|speed [AREA...]`.
 
 An area is a file in the folder of that name. Its docstring is its section's title and text, and
 its `figures()` yields the rows. With --print, the page is left alone.
