@@ -1,0 +1,41 @@
+"""Putting features on one scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bciloop.modules import InputError
+from bciloop.modules.signal import Array
+
+_ROUNDING = 1e-9  # of the typical spread: all that a filter leaves of a flat channel
+
+
+@dataclass(frozen=True)
+class Standardiser:
+    """Gives each feature mean 0 and deviation 1, and a flat one 0. Keep it as `vars(...)`."""
+
+    lowest: Array
+    highest: Array
+    centre: Array
+    scale: Array
+
+    @classmethod
+    def of(cls, trials: Array, clip: float = 0.0) -> "Standardiser":
+        """Learn from (trials, ...). `clip` is the share of values to cut off at each end."""
+        features = trials.reshape(len(trials), -1)
+        lowest, highest = np.full((2, features.shape[1]), [[-np.inf], [np.inf]])
+        if clip:
+            lowest, highest = np.quantile(features, [clip, 1 - clip], axis=0)
+        clipped = np.clip(features, lowest, highest)
+        centre, spread = clipped.mean(axis=0), clipped.std(axis=0)
+        alive = spread > _ROUNDING * np.maximum(np.median(spread), np.abs(centre))
+        if not alive.any():
+            raise InputError("every channel is flat. Check the electrodes.")
+        return cls(
+            lowest, highest, centre, np.divide(1, spread, np.zeros_like(spread), where=alive)
+        )
+
+    def __call__(self, trials: Array) -> Array:
+        """From (trials, ...) to (trials, features)."""
+        features = trials.reshape(len(trials), len(self.centre))
+        return np.asarray((np.clip(features, self.lowest, self.highest) - self.centre) * self.scale)

@@ -1,0 +1,105 @@
+"""Support vector machines, trained by scikit-learn and run from plain arrays."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+
+from bciloop.modules.signal import Array
+
+KernelName = Literal["linear", "gaussian", "polynomial"]
+
+_MOST_ITERATIONS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """g x.y, exp(-g |x - y|^2) or (g x.y + 1)^degree, where g = gamma / number of features."""
+
+    name: KernelName = "gaussian"
+    gamma: float = 1.0
+    degree: int = 5
+
+    def __call__(self, first: Array, second: Array) -> Array:
+        """From (n, features) and (m, features) to (n, m)."""
+        scale, products = self.gamma / first.shape[1], first @ second.T
+        if self.name == "linear":
+            return np.asarray(scale * products)
+        if self.name == "polynomial":
+            return np.asarray((scale * products + 1) ** self.degree)
+        squares = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1) - 2 * products
+        return np.asarray(np.exp(-scale * np.maximum(squares, 0)))
+
+
+@dataclass(frozen=True)
+class Machines:
+    """Two-class machines that share their vectors. Keep them as `vars(machines)`.
+
+    vectors: (vectors, features). weights: (vectors, machines). bias: (machines,).
+    sides: (machines, classes), +1 and -1 for the classes that each machine tells apart.
+    """
+
+    vectors: Array
+    weights: Array
+    bias: Array
+    sides: Array
+
+    def scores(self, features: Array, kernel: Kernel) -> Array:
+        """(trials,) margins for two classes, else (trials, classes).
+
+        One against one, a score is the class's votes, with the margins to break ties.
+        """
+        margins = kernel(features, self.vectors) @ self.weights + self.bias
+        if len(self.sides) == 1:
+            return np.asarray(margins[:, 0])
+        if self.sides.all():
+            return np.asarray(margins)
+        votes = (margins > 0) @ (self.sides > 0).astype(int) + (margins <= 0) @ (
+            self.sides < 0
+        ).astype(int)
+        total = margins @ self.sides
+        return np.asarray(votes + total / (3 * (np.abs(total) + 1)))
+
+    def predict(self, features: Array, kernel: Kernel) -> Array:
+        scores = self.scores(features, kernel)
+        return (scores > 0).astype(int) if scores.ndim == 1 else np.asarray(scores.argmax(axis=1))
+
+
+def train_machines(
+    features: Array, labels: Array, kernel: Kernel, cost: float = 1.0, *, against_all: bool = False
+) -> Machines:
+    """Fit on standardised (trials, features) with labels 0, 1, ... Both sides weigh the same."""
+    import warnings
+
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.svm import SVC
+
+    sides = _sides(int(labels.max()) + 1, against_all)
+    gram = kernel(features, features)
+    weights, bias = np.zeros((len(features), len(sides))), np.zeros(len(sides))
+    for number, side in enumerate(sides):
+        rows = np.flatnonzero(side[labels])
+        machine = SVC(
+            C=cost, kernel="precomputed", class_weight="balanced", max_iter=_MOST_ITERATIONS
+        )
+        with warnings.catch_warnings():
+            # A machine that is cut short is a little less good, and still usable.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            machine.fit(gram[np.ix_(rows, rows)], side[labels[rows]])
+        weights[rows[machine.support_], number] = machine.dual_coef_[0]
+        bias[number] = machine.intercept_[0]
+
+    if kernel.name == "linear":  # the sum of the vectors does the work of them all
+        return Machines(weights.T @ features, np.eye(len(sides)), bias, sides)
+    used = weights.any(axis=1)
+    return Machines(features[used], weights[used], bias, sides)
+
+
+def _sides(classes: int, against_all: bool) -> Array:
+    unit = np.eye(classes, dtype=int)
+    if against_all and classes > 2:
+        return 2 * unit - 1
+    return np.array(
+        [unit[second] - unit[first] for first, second in combinations(range(classes), 2)]
+    )
