@@ -32,6 +32,10 @@ class SampleClock:
         """Samples for each second of the host's clock."""
         return self._nominal / (1 + self._drift)
 
+    @property
+    def started(self) -> bool:
+        return self._open is not None
+
     def observe(self, sample: int, time: float) -> float:
         """Note that `sample` had arrived at `time`. Gives the seconds by which the device's
         timeline has jumped, if that has just become clear, and otherwise 0."""

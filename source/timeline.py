@@ -17,6 +17,7 @@ from bciloop.source.clock import SampleClock
 
 _BLOCK_VALUES = 2**22  # a longer chunk is split
 _GAP_WARNINGS = 5
+_FLOATS = frozenset(map(np.dtype, ("<f4", "<f8")))
 
 logger = logging.getLogger("bciloop")
 
@@ -44,19 +45,23 @@ class Timeline:
         first, count = self.end + chunk.lost, data.shape[1]
         if chunk.changes:
             self._early += [Change(first + int(s), n, _number(v)) for s, n, v in chunk.changes]
-        self._device_stamps.extend(chunk.stamps)
-        if count and time is not None and (jump := self.clock.observe(first + count - 1, time)):
-            self._mark_jump(first, jump)
+        if chunk.stamps:
+            self._device_stamps.extend(chunk.stamps)
+        # Only stamps need the clock brought up to date first. Else the block leaves sooner.
+        urgent = bool(self.stamps or self._device_stamps)
+        if urgent:
+            self._observe(first, count, time)
         if chunk.lost:
             yield from self._gap(chunk.lost)
         if chunk.updates:
             self.update(chunk.updates)
-        if count <= self._longest:
-            if count:
-                yield self._block(data)
-            return
-        for offset in range(0, count, self._longest):
-            yield self._block(data[:, offset : offset + self._longest])
+        if 0 < count <= self._longest:
+            yield self._block(data)
+        else:
+            for offset in range(0, count, self._longest):
+                yield self._block(data[:, offset : offset + self._longest])
+        if not urgent:
+            self._observe(first, count, time)
 
     def update(self, updates: dict[str, Any]) -> None:
         """Add live parameters, or a model, to the next block."""
@@ -67,6 +72,10 @@ class Timeline:
             for name, values in value.items():
                 self.updates.setdefault(key, {}).setdefault(name, {}).update(values)
 
+    def _observe(self, first: int, count: int, time: float | None) -> None:
+        if count and time is not None and (jump := self.clock.observe(first + count - 1, time)):
+            self._mark_jump(first, jump)
+
     def _checked(self, data: Array) -> Array:
         data = np.asarray(data)
         if data.ndim != 2 or len(data) != self._signal.channel_count:
@@ -74,7 +83,7 @@ class Timeline:
                 f"read gave data of shape {data.shape}, but it must be "
                 f"({self._signal.channel_count}, samples)."
             )
-        return data if data.dtype in (np.float32, np.float64) else data.astype(np.float64)
+        return data if data.dtype in _FLOATS else data.astype(np.float64)
 
     def _gap(self, lost: int) -> Iterator[Block]:
         rate = self._signal.rate
@@ -114,10 +123,16 @@ class Timeline:
         """A change whose sample has not come yet waits for it."""
         due = [change for change in self._early if change.sample < end]
         self._early = [change for change in self._early if change.sample >= end]
-        while self._device_stamps and self.clock.sample_at(self._device_stamps[0].time) < end:
+        while (
+            self._device_stamps
+            and self.clock.started
+            and self.clock.sample_at(self._device_stamps[0].time) < end
+        ):
             time, name, value = self._device_stamps.popleft()
             due.append(Change(max(self.clock.sample_at(time), 0), name, _number(value)))
-        while self.stamps and self.clock.sample_at(self.stamps[0].time) < end:
+        while (
+            self.stamps and self.clock.started and self.clock.sample_at(self.stamps[0].time) < end
+        ):
             time, name, value = self.stamps.popleft()
             # The fit may move between two stamps, but their order stands.
             self._last_stamped = max(self.clock.sample_at(time), self._last_stamped)

@@ -82,7 +82,7 @@ class Host:
                 gc.freeze()  # or a full collection walks all that was imported, in mid-run
             lifeline.busy_since = time.perf_counter()
             stage.handle(item)
-            lifeline.busy_since = None
+            lifeline.busy_since = item = None  # a block in shared memory is let go of
 
     def _orphan(self) -> None:
         """The Operator is dead or frozen: end, even if the main thread is stuck."""

@@ -1,4 +1,4 @@
-"""A module's sockets: one inbox, and a way out to the next module and the Operator."""
+"""A module's sockets: one inbox, and a way out to the next module and to the Operator."""
 
 import math
 import threading
@@ -9,10 +9,15 @@ import zmq
 from bciloop.modules.block import Block
 from bciloop.modules.transport import wire
 from bciloop.modules.transport.lifeline import Lifeline
+from bciloop.modules.transport.shared import SHARED, Place, SharedSlots
 from bciloop.modules.transport.sockets import OPERATOR, Socket, Sockets
 
-_LARGE = 65536  # bytes from which ZeroMQ is given the buffer, and not a copy
+_LARGE = 131072  # bytes from which a block is worth sharing
 _FLUSH_MILLISECONDS = 600
+
+# After a pause between blocks the processor's caches are cold, and each layer of Python counts.
+_send = zmq.backend.Socket.send
+_EVENTS, _READABLE = int(zmq.EVENTS), int(zmq.POLLIN)
 
 
 class SocketLinks:
@@ -24,6 +29,8 @@ class SocketLinks:
         self._operator.linger = _FLUSH_MILLISECONDS
         self._lock = threading.Lock()  # other threads report log records
         self._timeout = -1
+        self._slots = SharedSlots(sockets.folder, sockets.role) if sockets.folder else None
+        self._shared: tuple[Block, Place] | None = None
 
     @property
     def offset(self) -> float:
@@ -33,30 +40,58 @@ class SocketLinks:
         return time.perf_counter() + self._lifeline.offset
 
     def join_ring(self, address: str, role: str) -> None:
-        self._next = self._sockets.connect(zmq.PUSH, address, role)
+        self._next, self._next_role = self._sockets.connect(zmq.PUSH, address, role), role
         # The Source has ended by the time that the Application does, and needs nothing more.
         self._next.linger = 0 if role == "source" else _FLUSH_MILLISECONDS
 
     def receive(self, seconds: float | None) -> Block | wire.Message | None:
         """The next item, or None once the time is up."""
+        self._shared = None
         timeout = -1 if seconds is None else max(math.ceil(seconds * 1000), 0)
-        if timeout != self._timeout:
+        if not timeout:
+            if not self._inbox.get(_EVENTS) & _READABLE:  # type: ignore[operator]
+                return None
+        elif timeout != self._timeout:
             self._inbox.set(zmq.RCVTIMEO, timeout)
             self._timeout = timeout
         try:
-            return wire.decode(self._inbox.recv())
+            payload = self._inbox.recv()
         except zmq.Again:
             return None
+        return self._take_shared(payload) if payload[0] == SHARED else wire.decode(payload)
 
     def forward(self, item: Block | wire.Message, *, record: bool = False) -> None:
-        payload = wire.encode_block(item) if isinstance(item, Block) else wire.encode(item)
-        copy = len(payload) < _LARGE
+        if not isinstance(item, Block):
+            payload = wire.encode(item)
+        elif item.data.nbytes < _LARGE:
+            payload = wire.encode_block(item)
+        else:
+            payload = self._share(item, wire.BLOCK, [self._next_role, *[OPERATOR] * record])
         if record:
             with self._lock:
-                self._operator.send(payload, 0, copy)
-        self._next.send(payload, 0, copy)
+                _send(self._operator, payload)
+        _send(self._next, payload)
 
     def report(self, item: Block | wire.Message) -> None:
-        payload = wire.encode_report(item)
+        if isinstance(item, Block) and item.data.nbytes >= _LARGE:
+            payload = self._share(item, wire.CONTROL, [OPERATOR])
+        else:
+            payload = wire.encode_report(item)
         with self._lock:
-            self._operator.send(payload, 0, len(payload) < _LARGE)
+            _send(self._operator, payload)
+
+    def _take_shared(self, reference: bytes) -> Block:
+        assert self._slots is not None
+        payload, place = self._slots.get(reference)
+        block = wire.decode(payload)
+        assert isinstance(block, Block)
+        block.times, self._shared = place.times or block.times, (block, place)
+        return block
+
+    def _share(self, block: Block, kind: int, readers: list[str]) -> bytes:
+        if self._slots and self._shared and self._shared[0] is block:
+            self._slots.lend(self._shared[1], self._next_role)
+            return self._shared[1]._replace(times=block.times).encode()
+        parts = wire.block_parts(block, kind)
+        place = self._slots and self._slots.put(parts, sum(map(len, parts)), readers)
+        return place.encode() if place else b"".join(parts)

@@ -47,6 +47,7 @@ class Sockets:
         self._authenticator: ThreadAuthenticator | None = None
         self._open: list[Socket] = []
         self.local = address.startswith("ipc://")
+        self.folder = Path(address.removeprefix("ipc://")).parent if self.local else None
         if not self.local:
             self._own = self._load(f"{role}.key_secret")
             self._load(f"{OPERATOR}.key")
@@ -100,8 +101,8 @@ class Sockets:
         self.context.term()
 
     def _own_address(self) -> str:
-        if self.local:
-            return f"{self.address.rpartition('/')[0]}/{self.role}"
+        if self.folder:
+            return f"ipc://{self.folder}/{self.role}"
         host, _, port = self.address.removeprefix("tcp://").rpartition(":")
         if self.role == OPERATOR:
             return f"tcp://{host}:*"

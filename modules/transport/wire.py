@@ -44,6 +44,7 @@ _NAMES = (
 _TYPES = {name: np.dtype(name) for name in _NAMES}
 _TYPE_NAMES = {dtype: name for name, dtype in _TYPES.items()}
 _PADDING = [bytes(-length % 8) for length in range(8)]
+_pack = msgpack.Packer().pack  # making a packer costs more than packing a block's header
 _LIMITS = {"max_array_len": limits.ITEMS, "max_map_len": limits.ITEMS}
 _MALFORMED = (ValueError, TypeError, KeyError, OverflowError, struct.error, msgpack.UnpackException)
 
@@ -56,29 +57,36 @@ def encode(message: Message) -> bytes:
     """A table of numbers, text, bytes, lists, tables and numeric arrays."""
     tail: list[Bytes] = []
     header = msgpack.packb(_plain(message, tail, 0))
-    return _join(MESSAGE, header, tail)
+    return b"".join(_parts(MESSAGE, header, tail))
 
 
 def encode_block(block: Block, kind: int = BLOCK) -> bytes:
-    data, stamps = block.data, block.stamps
-    tail: list[Bytes] = [_raw(data)]
-    if stamps is not None:
-        tail += [_PADDING[data.nbytes % 8], _raw(stamps.astype("<i8", copy=False))]
-    if block.updates:
-        tail += [_PADDING[sum(map(len, tail)) % 8], encode(block.updates)]
-    fields = (
-        block.index,
-        block.start,
-        block.end,
-        _TYPE_NAMES[data.dtype],
-        data.shape,
-        stamps is not None,
-        block.states,
-        block.changes,
-        block.times,
-        bool(block.updates),
+    return b"".join(block_parts(block, kind))
+
+
+def block_parts(block: Block, kind: int) -> list[Bytes]:
+    """The bytes of a block in pieces, with a large array not yet copied."""
+    data, stamps, updates = block.data, block.stamps, block.updates
+    header = _pack(
+        (
+            block.index,
+            block.start,
+            block.end,
+            _TYPE_NAMES[data.dtype],
+            data.shape,
+            stamps is not None,
+            block.states,
+            block.changes,
+            block.times,
+            bool(updates),
+        )
     )
-    return _join(kind, msgpack.packb(fields), tail)
+    tail = [_raw(data)]
+    if stamps is not None or updates:
+        tail.append(_PADDING[data.nbytes % 8])
+        tail += [] if stamps is None else [_raw(stamps.astype("<i8", copy=False))]
+        tail += [encode(updates)] if updates else []
+    return _parts(kind, header, tail)
 
 
 def encode_report(item: Block | Message) -> bytes:
@@ -108,10 +116,14 @@ def _decode_block(header: Bytes, payload: Bytes, offset: int) -> Block:
     )
     if not 2 <= len(shape) <= 3 or not (stamped or shape[-1] == end - start):
         raise ValueError("its shape does not fit its samples")
-    data = _array(payload, offset, dtype, shape)
+    if min(shape) < 0:
+        raise ValueError("an array has an impossible shape")
+    data: Array = np.ndarray(shape, _TYPES[dtype], payload, offset)
     block = Block(data, start, end, index, states, (), None, (), None, times)
     if changes:
         block.changes = tuple(Change(*change) for change in changes)
+    if not (stamped or updated):
+        return block
     offset += data.nbytes + -data.nbytes % 8
     if stamped:
         block.stamps = _array(payload, offset, "<i8", shape[-1:])
@@ -194,12 +206,11 @@ def _append(array: Array, tail: list[Bytes], code: int) -> msgpack.ExtType:
     return msgpack.ExtType(code, msgpack.packb(description))
 
 
-def _join(kind: int, header: bytes, tail: list[Bytes]) -> bytes:
+def _parts(kind: int, header: bytes, tail: list[Bytes]) -> list[Bytes]:
     length = len(header)
-    payload = b"".join((_PREFIX.pack(kind, length), header, _PADDING[length % 8], *tail))
-    if length > limits.HEADER_BYTES or len(payload) > limits.RECORD_BYTES:
+    if length > limits.HEADER_BYTES or 16 + length + sum(map(len, tail)) > limits.RECORD_BYTES:
         raise WireError(
             f"a message is over the limit of {limits.RECORD_BYTES // 2**20} MiB, "
             f"or of {limits.HEADER_BYTES // 2**20} MiB without its arrays."
         )
-    return payload
+    return [_PREFIX.pack(kind, length), header, _PADDING[length % 8], *tail]

@@ -17,6 +17,10 @@ class Remote:
 
 
 class Crew(Protocol):
+    # Seconds for which messages may gather before the Operator takes them. Woken by each block,
+    # it would want a core just when the loop does.
+    gathering: float
+
     def assemble(self, seconds: float) -> bool:
         """Wait at most this long for all modules to be there, and join them in a ring."""
 

@@ -34,6 +34,8 @@ class _QueueLinks:
 class OneProcess:
     """A `Crew` whose modules take turns whenever the Operator waits for them."""
 
+    gathering = 0.0
+
     def __init__(self) -> None:
         self._inboxes: dict[str, deque[bytes]] = {role: deque() for role in ROLES}
         self._reports: deque[bytes] = deque()

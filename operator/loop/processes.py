@@ -14,6 +14,7 @@ import zmq
 
 from bciloop.modules.transport import wire
 from bciloop.modules.transport.lifeline import BEAT, ORPHANED, SILENT_BEATS
+from bciloop.modules.transport.shared import SHARED, SharedSlots
 from bciloop.modules.transport.sockets import OPERATOR, ROLES, TITLES, Socket, Sockets, make_keys
 from bciloop.operator.loop.crew import Remote
 from bciloop.operator.loop.switchboard import Switchboard
@@ -40,7 +41,9 @@ class Processes:
         self._lock = threading.Lock()
         self._sockets: Sockets | None = None
         self._timeout = -1
-        self._folder = Path(tempfile.mkdtemp(prefix="bciloop-"))
+        self._folder = _private_folder()
+        self._slots = SharedSlots(self._folder, OPERATOR)
+        self.gathering = 0.0
         try:
             self._open(*((remote.address, remote.keys) if remote else self._private_address()))
         except BaseException:
@@ -68,13 +71,16 @@ class Processes:
                 self._commands[role].send(payload)
 
     def receive(self, seconds: float) -> bytes | None:
+        if self.gathering and seconds and not self._inbox.poll(0):
+            time.sleep(self.gathering)
         timeout = math.ceil(seconds * 1000)
         if timeout != self._timeout:
             self._inbox.set(zmq.RCVTIMEO, timeout)
             self._timeout = timeout
         try:
-            return self._inbox.recv()
-        except zmq.Again:
+            payload = self._inbox.recv()
+            return bytes(self._slots.get(payload)[0]) if payload[0] == SHARED else payload
+        except (zmq.Again, FileNotFoundError):  # modules that lost us have removed the folder
             return None
 
     def losses(self) -> dict[str, str]:
@@ -148,6 +154,12 @@ class Processes:
             child.kill()
             return f"{title} froze: it has not answered for {line.silent * BEAT:.1f} s."
         return None
+
+
+def _private_folder() -> Path:
+    """In memory where the system offers that, since large blocks pass through it."""
+    in_memory = "TMPDIR" not in os.environ and os.access("/dev/shm", os.W_OK)
+    return Path(tempfile.mkdtemp(prefix="bciloop-", dir="/dev/shm" if in_memory else None))
 
 
 def _working(pid: int) -> bool:

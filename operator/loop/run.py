@@ -36,6 +36,8 @@ SEIZURE_WARNING = (
     "unwell. bciloop is research software, not a medical device."
 )
 
+_GATHER_SECONDS = 0.035
+
 logger = logging.getLogger("bciloop")
 
 
@@ -194,6 +196,7 @@ class Run:
         watchdog = Watchdog(
             settings, self.timing, exchange.crew, real_time=self._mode.pace == "real"
         )
+        exchange.crew.gathering = _GATHER_SECONDS if self._mode.pace == "real" else 0.0
         while exchange.working and not exchange.error:
             if exchange.stop_wanted and not stopping:
                 stopping = True
@@ -253,6 +256,7 @@ class Run:
     def _close(self) -> Outcome:
         exchange, recorder = self.exchange, self._recorder
         self.flowing.clear()
+        exchange.crew.gathering = 0.0
         try:
             exchange.abort()
         finally:
