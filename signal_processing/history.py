@@ -3,7 +3,7 @@
 import numpy as np
 
 from bciloop.modules.block import Block
-from bciloop.modules.signal import Array
+from bciloop.modules.signal import Array, Signal
 
 
 class History:
@@ -48,3 +48,12 @@ class History:
         samples = np.empty(data.shape[-1], np.int64)
         data[..., :kept], samples[:kept] = self._data[..., old], self._samples[old]
         self._data, self._samples, self._filled = data, samples, kept
+
+
+def on_grid(samples: Array, signal: Signal, every: int) -> Array:
+    """Whether each of these columns is an `every`th one.
+
+    Columns are numbered from their samples, so the grid outlasts a restart or a dropped column.
+    """
+    numbers = samples // max(round(signal.source_rate / signal.rate), 1)
+    return np.asarray((numbers + 1) % every == 0)

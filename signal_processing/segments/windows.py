@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bciloop.modules import Block, Filter, Parameter, ParameterError, Seconds, Signal
-from bciloop.signal_processing.history import History
+from bciloop.signal_processing.history import History, on_grid
 
 
 class Windows(Filter):
@@ -40,9 +40,8 @@ class Windows(Filter):
     def process(self, block: Block) -> Block:
         history = self._history
         history.add(block)
-        # Columns are numbered from their samples, so the grid outlasts a restart or a dropped one.
-        numbers = np.round(block.samples * (self.input.rate / self.input.source_rate)).astype(int)
-        lasts = len(history) - block.count + np.flatnonzero((numbers + 1) % self._step == 0)
+        due = np.flatnonzero(on_grid(block.samples, self.input, self._step))
+        lasts = len(history) - block.count + due
         lasts = lasts[lasts >= self._length - 1]
         if not len(lasts):
             return block.empty(self.output)
