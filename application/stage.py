@@ -125,14 +125,12 @@ class ApplicationStage(Stage):
         except Exception as error:
             raise blame(task.name, error) from error
         self._block = block.index
-        self._timing.append(
-            (block.end, block.times[0], *block.times[-2:], received, self.links.now())
-        )
+        self._timing.append((block.end, *block.times[:3], received, self.links.now()))
         self._dispatch_to.follow(block, task.outbox, received - block.times[0])
 
         if self.mode.pace == "virtual":
-            display.begin(block.times[1])
-            display.run_virtually(block.times[1], block.times[2])
+            display.begin(block.times[3])
+            display.run_virtually(*block.times[3:])
         else:
             display.begin(received)
         if task.setting.replaying:

@@ -20,7 +20,8 @@ class Block:
     stamps: each column's sample, where the columns are not simply `start` to `end`.
     revealed: for a filter that adapts, the label changes of trials that are now decided.
     updates: live parameters, or a model, that take effect with this block.
-    times: host times of its passage, which filters do not see.
+    times: when it was read, and when its processing began and ended; on a virtual clock also
+    when it and the next are due. Filters do not see these.
     """
 
     data: Array

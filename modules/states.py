@@ -38,14 +38,24 @@ class StateVector:
         """Take in a block's changes, and give the states at its first sample, `start`."""
         if not changes:
             return self._values
-        first = _changed(self._values, (change for change in changes if change.sample <= start))
-        self._values = _changed(first, (change for change in changes if change.sample > start))
+        first = dict(self._values)
+        later = []
+        for change in changes:
+            if change.sample <= start:
+                _apply(first, change)
+            else:
+                later.append(change)
+        self._values = dict(first) if later else first
+        for change in later:
+            _apply(self._values, change)
         return first
 
 
-def _changed(values: dict[str, float], changes: Iterable[Change]) -> dict[str, float]:
-    result = values | {change.name: change.value for change in changes}
-    return {name: value for name, value in result.items() if value}
+def _apply(values: dict[str, float], change: Change) -> None:
+    if change.value:
+        values[change.name] = change.value
+    else:
+        values.pop(change.name, None)
 
 
 class StateLog:

@@ -42,6 +42,7 @@ class SignalProcessingStage(Stage):
         self.mode = Mode(**mode)
         self._pipeline.start()
         self._started = True
+        self.links.relaying = not self._pipeline.nodes
 
     def on_propose(self, name: str, key: str, value: Any) -> Message:
         return proposal(name, lambda: self._pipeline.try_change(name, key, value))
@@ -53,7 +54,7 @@ class SignalProcessingStage(Stage):
     def process(self, block: Block) -> None:
         received = self.links.now()
         control = self._pipeline.process(block)
-        control.times = (*block.times, received, self.links.now())
+        control.times = (block.times[0], received, self.links.now(), *block.times[3:])
         if control.updates and "model" in control.updates:
             control.updates = {k: v for k, v in control.updates.items() if k != "model"}
         self.links.forward(control)

@@ -144,7 +144,7 @@ class SourceStage(Stage):
                 chunk.stamps = [Stamp(t + self.links.offset, n, v) for t, n, v in chunk.stamps]
 
         for block in self._timeline.blocks(chunk, arrival):
-            block.times = (now, *virtual)
+            block.times = (now, now, now, *virtual)
             self.links.forward(block, record=self.mode.send_raw)
             if block.updates and apply_live_values(self._source, block.updates):
                 self._source.changed()

@@ -177,7 +177,7 @@ class Task(Plugin):
         """Set the task up for a run and start it, as the host does."""
         self.control, self.seed, self.setting = control, seed, setting or Setting()
         self.random = np.random.default_rng([seed, 1])
-        self.sample = 0
+        self.sample = self._forgot = 0
         self.states = StateLog()
         self.shown: dict[str, float] = {}
         self.decisions: list[Decision] = []
@@ -189,5 +189,8 @@ class Task(Plugin):
         self.sample = block.end
         if block.changes:
             self.states.extend(block.changes)
-            self.states.forget(block.start - round(_REMEMBERED_SECONDS * self.control.source_rate))
+            if block.index - self._forgot > 64:
+                self._forgot = block.index
+                remembered = round(_REMEMBERED_SECONDS * self.control.source_rate)
+                self.states.forget(block.start - remembered)
         self.process(block.empty(self.control) if "Paused" in block.states else block)

@@ -9,7 +9,7 @@ import zmq
 from bciloop.modules.block import Block
 from bciloop.modules.transport import wire
 from bciloop.modules.transport.lifeline import Lifeline
-from bciloop.modules.transport.shared import SHARED, Place, SharedSlots
+from bciloop.modules.transport.shared import SHARED, SharedSlots
 from bciloop.modules.transport.sockets import OPERATOR, Socket, Sockets
 
 _LARGE = 131072  # bytes from which a block is worth sharing
@@ -30,7 +30,7 @@ class SocketLinks:
         self._lock = threading.Lock()  # other threads report log records
         self._timeout = -1
         self._slots = SharedSlots(sockets.folder, sockets.role) if sockets.folder else None
-        self._shared: tuple[Block, Place] | None = None
+        self.relaying = False
 
     @property
     def offset(self) -> float:
@@ -46,7 +46,6 @@ class SocketLinks:
 
     def receive(self, seconds: float | None) -> Block | wire.Message | None:
         """The next item, or None once the time is up."""
-        self._shared = None
         timeout = -1 if seconds is None else max(math.ceil(seconds * 1000), 0)
         if not timeout:
             if not self._inbox.get(_EVENTS) & _READABLE:  # type: ignore[operator]
@@ -56,9 +55,16 @@ class SocketLinks:
             self._timeout = timeout
         try:
             payload = self._inbox.recv()
+            while self.relaying and payload[0] != wire.MESSAGE:
+                if self._slots and payload[0] == SHARED:
+                    self._slots.pass_on(payload, self._next_role)
+                _send(self._next, payload)
+                payload = self._inbox.recv()
         except zmq.Again:
             return None
-        return self._take_shared(payload) if payload[0] == SHARED else wire.decode(payload)
+        return wire.decode(
+            self._slots.get(payload) if self._slots and payload[0] == SHARED else payload
+        )
 
     def forward(self, item: Block | wire.Message, *, record: bool = False) -> None:
         if not isinstance(item, Block):
@@ -80,18 +86,6 @@ class SocketLinks:
         with self._lock:
             _send(self._operator, payload)
 
-    def _take_shared(self, reference: bytes) -> Block:
-        assert self._slots is not None
-        payload, place = self._slots.get(reference)
-        block = wire.decode(payload)
-        assert isinstance(block, Block)
-        block.times, self._shared = place.times or block.times, (block, place)
-        return block
-
     def _share(self, block: Block, kind: int, readers: list[str]) -> bytes:
-        if self._slots and self._shared and self._shared[0] is block:
-            self._slots.lend(self._shared[1], self._next_role)
-            return self._shared[1]._replace(times=block.times).encode()
         parts = wire.block_parts(block, kind)
-        place = self._slots and self._slots.put(parts, sum(map(len, parts)), readers)
-        return place.encode() if place else b"".join(parts)
+        return (self._slots.put(parts, readers) if self._slots else None) or b"".join(parts)

@@ -19,6 +19,8 @@ WINDOW = 64  # blocks by which playback may be ahead of the Application
 class Links(Protocol):
     """A stage's ways out: to the next module in the ring, and to the Operator."""
 
+    relaying: bool  # blocks may go on to the next module unread
+
     @property
     def offset(self) -> float:
         """The Operator's clock less this host's."""

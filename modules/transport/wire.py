@@ -121,7 +121,7 @@ def _decode_block(header: Bytes, payload: Bytes, offset: int) -> Block:
     data: Array = np.ndarray(shape, _TYPES[dtype], payload, offset)
     block = Block(data, start, end, index, states, (), None, (), None, times)
     if changes:
-        block.changes = tuple(Change(*change) for change in changes)
+        block.changes = tuple(map(Change._make, changes))
     if not (stamped or updated):
         return block
     offset += data.nbytes + -data.nbytes % 8

@@ -14,6 +14,7 @@ class _QueueLinks:
     """Everything passes through the wire's encoding, so the modules see what they would apart."""
 
     offset = 0.0
+    relaying = False
 
     def __init__(self, following: deque[bytes], operator: deque[bytes]) -> None:
         self._next, self._operator = following, operator

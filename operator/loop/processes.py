@@ -79,7 +79,7 @@ class Processes:
             self._timeout = timeout
         try:
             payload = self._inbox.recv()
-            return bytes(self._slots.get(payload)[0]) if payload[0] == SHARED else payload
+            return bytes(self._slots.get(payload)) if payload[0] == SHARED else payload
         except (zmq.Again, FileNotFoundError):  # modules that lost us have removed the folder
             return None
 

@@ -30,6 +30,8 @@ class Timing:
         self.source: dict[str, Any] = {"samples": 0}
         self.frames: dict[str, Any] = {}
         self.handled = 0
+        self._began: float | None = None
+        self._seconds = 0.0
         self.slowest = "signal_processing"
         self.latest = self.most_backlog = 0.0
 
@@ -43,6 +45,8 @@ class Timing:
         bins = np.minimum(_EDGES.searchsorted(latencies), len(_EDGES) - 1)
         np.add.at(self._counts, (np.arange(len(_STAGES)), bins), 1)
         self.handled, self.latest = int(rows[-1, 0]), float(latencies[-1, -1])
+        self._began = self._began or float(rows[0, 1])
+        self._seconds = float(rows[-1, -1]) - self._began
         waits = latencies[-1]
         self.slowest = "signal_processing" if waits[:2].sum() > waits[2:4].sum() else "application"
         self.most_backlog = max(self.most_backlog, float(latencies[:, -1].max()))
@@ -56,7 +60,11 @@ class Timing:
         summary = (
             self.source | self.frames | {"latency": latency, "most_backlog": self.most_backlog}
         )
-        return summary | {"real_time": real_time, "verdict": _verdict(summary, real_time)}
+        return summary | {
+            "seconds": self._seconds,
+            "real_time": real_time,
+            "verdict": _verdict(summary, real_time),
+        }
 
 
 def _quantile(counts: Array, share: float) -> float:
