@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from bciloop.modules import limits
 from bciloop.modules.formats.text import decode_text
@@ -20,10 +20,10 @@ class Attachment:
         return decode_text(self.content, self.name)
 
     @classmethod
-    def load(cls, value: object, folders: tuple[Path, ...]) -> "Attachment":
+    def load(cls, value: object, folders: tuple[Path, ...]) -> Self:
         """Find a path in `folders`. Without folders, as for a recording's values, open nothing."""
-        if isinstance(value, cls):
-            return value
+        if isinstance(value, Attachment):
+            return cls(value.name, value.content)
         if isinstance(value, dict) and isinstance(value.get("content"), bytes):
             return cls(str(value.get("name")), value["content"])
         if not isinstance(value, str | Path):

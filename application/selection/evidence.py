@@ -1,32 +1,54 @@
-"""Adding up the evidence of flashes for each cell."""
+"""The one rule that turns evidence into a choice, whatever the stimulation."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from bciloop.modules.scores import best
+from bciloop.modules.signal import Array
+
+# When time is up, the best cell is taken if "nobody attends" is less probable than this.
+_MOST_DOUBT = 0.2
 
 
 class Evidence:
-    """One selection. A cell's evidence is the sum of the scores of the flashes that held it."""
+    """One selection: a posterior over the cells and over "nobody attends".
 
-    def __init__(self, cells: int) -> None:
-        self.totals = np.zeros(cells)
-        self.flashes: dict[int, list[int]] = {}  # by onset, those that await their score
-        self.attended = np.zeros(cells)  # from the labels, which decide nothing
-        self.last_onset = self.scored = 0
-        self.over = False
+    totals: for each cell, the log-likelihood ratio of "this cell is attended" over "nobody
+    attends". Add to it with `add`, or set it where a decoder sums up the trial itself.
 
-    def flash(self, onset: int, cells: list[int], attended: bool) -> None:
-        self.flashes[onset], self.last_onset = cells, onset
-        self.attended[cells] += attended
+    prior: a weight for each cell; 0 rules it out. idle: the prior of "nobody attends". If the
+    ratios are calibrated, a selection with nobody attending ends early in a choice with a
+    probability of at most (1 - idle) / idle * (1 - confidence) / confidence (Ville's inequality).
+    """
 
-    def score(self, onset: int, value: float) -> None:
-        cells = self.flashes.pop(onset, None)
-        if cells is not None and np.isfinite(value):
-            self.totals[cells] += value
-            self.scored += 1
+    def __init__(self, prior: Array, confidence: float, idle: float) -> None:
+        self.totals = np.zeros(len(prior))
+        self._confidence = confidence
+        with np.errstate(divide="ignore"):
+            self._log_prior = np.log(np.append((1 - idle) * prior / (prior.sum() or 1), idle))
 
-    def choice(self) -> int | None:
-        return best(self.totals)
+    def add(self, ratio: float | Array, cells: Sequence[int] | None = None) -> None:
+        """A ratio for each cell, or one for all of `cells`. NaN adds nothing."""
+        if np.isfinite(ratio).all():
+            self.totals[slice(None) if cells is None else list(cells)] += ratio
 
-    def target(self) -> int | None:
-        return best(self.attended)
+    def posterior(self) -> Array:
+        """The probability of each cell, and last that of "nobody attends"."""
+        logs = self._log_prior + np.append(self.totals, 0)
+        if not np.isfinite(logs.max()):
+            return np.append(np.zeros(len(self.totals)), 1)
+        weights = np.exp(logs - logs.max())
+        return np.asarray(weights / weights.sum())
+
+    def confident(self) -> int | None:
+        """The cell that has passed the threshold, if any. A confidence of 1 is never reached."""
+        if self._confidence < 1 and self.posterior()[:-1].max() >= self._confidence:
+            return self.final()
+        return None
+
+    def final(self) -> int | None:
+        """The choice when time is up. None for no evidence, a tie, or nobody attending."""
+        if not self.totals.any() or self.posterior()[-1] > max(_MOST_DOUBT, 1 - self._confidence):
+            return None
+        return best(self._log_prior[:-1] + self.totals)

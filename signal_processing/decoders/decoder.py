@@ -2,11 +2,14 @@
 
 from abc import abstractmethod
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
-from bciloop.modules import Block, Examples, Filter, InputError, Signal
+from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
+from bciloop.modules.paradigm import TARGET_CLASSES
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.decoders.calibration import calibration_line, time_folds
 
 
 class Decoder(Filter):
@@ -14,7 +17,15 @@ class Decoder(Filter):
 
     With two classes there is one channel: the evidence for the second over the first. With more
     there is one for each. A column with NaN in it gives NaN.
+
+    Calibration turns a two-class score into a log-likelihood ratio that holds on new data: the
+    decoder scores stretches of the training data that it was fitted without, and a line is fitted
+    to those scores.
     """
+
+    calibrate: bool | Literal["auto"] = Parameter(
+        "auto", help="Make two-class scores true log-likelihood ratios; auto: for target/nontarget"
+    )
 
     @abstractmethod
     def learn(self, examples: Examples) -> None:
@@ -34,7 +45,14 @@ class Decoder(Filter):
         return signal.as_features(classes[1:] if len(classes) == 2 else classes)
 
     def fit(self, examples: Examples) -> None:
-        self.learn(classified(examples, self.paradigm.classes))
+        classes = self.paradigm.classes
+        usable = classified(examples, classes)
+        wanted = classes == TARGET_CLASSES if self.calibrate == "auto" else self.calibrate
+        line = self._calibration(usable) if wanted and len(classes) == 2 else None
+        self.restore({})
+        self.learn(usable)
+        if line is not None:
+            self.calibration_ = line
 
     def process(self, block: Block) -> Block:
         if not block.count:
@@ -43,11 +61,24 @@ class Decoder(Filter):
         finite = np.isfinite(trials).reshape(block.count, -1).all(axis=1)
         output = np.full((self.output.channel_count, block.count), np.nan)
         if finite.any():
-            scores = self.evidence(trials[finite])
-            if scores.ndim == 2 and scores.shape[1] == 2:
-                scores = scores[:, 1] - scores[:, 0]
-            output[:, finite] = scores.T
+            output[:, finite] = self._scores(trials[finite]).T
+        if hasattr(self, "calibration_"):
+            output = self.calibration_[0] * output + self.calibration_[1]
         return block.with_data(output)
+
+    def _scores(self, trials: Array) -> Array:
+        scores = self.evidence(trials)
+        return scores[:, 1] - scores[:, 0] if scores.ndim == 2 and scores.shape[1] == 2 else scores
+
+    def _calibration(self, examples: Examples) -> Array | None:
+        """None where there are too few examples to hold any out."""
+        scores = np.full(len(examples.labels), np.nan)
+        for held in time_folds(examples.groups):
+            if np.bincount(examples.labels[~held], minlength=2).min() >= 2:
+                self.learn(examples.select(~held))
+                scores[held] = self._scores(examples.trials[held]).ravel()
+        known = np.isfinite(scores)
+        return calibration_line(scores[known], examples.labels[known])
 
 
 def classified(examples: Examples, classes: tuple[str, ...]) -> Examples:

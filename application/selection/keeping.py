@@ -1,0 +1,68 @@
+"""Files that a board keeps beside its runs: the text as it stands, and what the user saves."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from datetime import datetime
+from pathlib import Path
+
+from bciloop.application.selection.painting import Painting
+from bciloop.modules.errors import InputError
+from bciloop.modules.formats.text import read_text
+
+_MOST_BYTES = 2**20
+
+
+class Keeper:
+    """Writes on a thread of its own, so a slow disk never holds up a frame."""
+
+    def __init__(self, folder: Path, board: str, warn: Callable[[str], None]) -> None:
+        self._folder, self._warn = folder, warn
+        self._stem = "".join(c if c.isalnum() else "-" for c in Path(board).stem)
+        self._draft = folder / f"{self._stem}-text.txt"
+        self._writer = ThreadPoolExecutor(1)
+
+    def draft(self) -> str:
+        """The text as the last run left it."""
+        try:
+            return read_text(self._draft, _MOST_BYTES) if self._draft.exists() else ""
+        except InputError as error:
+            self._warn(f"the last text is not restored: {error}")
+            return ""
+
+    def keep(self, text: str) -> None:
+        self._later(lambda: _replace(self._draft, text))
+
+    def save_text(self, text: str) -> None:
+        self._later(lambda: _replace(self._new_path("txt"), text))
+
+    def save_painting(self, painting: Painting) -> None:
+        from bciloop.application.views.board_painting import save_png
+
+        self._later(lambda: save_png(painting, self._new_path("png")))
+
+    def close(self) -> None:
+        self._writer.shutdown()
+
+    def _new_path(self, ending: str) -> Path:
+        stem, number = f"{self._stem}-{datetime.now():%Y-%m-%d}", 1
+        while (path := self._folder / f"{stem}-{number}.{ending}").exists():
+            number += 1
+        return path
+
+    def _later(self, write: Callable[[], None]) -> None:
+        self._writer.submit(write).add_done_callback(self._check)
+
+    def _check(self, done: Future[None]) -> None:
+        if error := done.exception():
+            self._warn(f"cannot save in {self._folder} ({error}). The run file has every choice.")
+
+
+def _replace(path: Path, text: str) -> None:
+    """A crash at any moment leaves the old text or the new one."""
+    partial = path.with_suffix(".part")
+    with partial.open("w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
