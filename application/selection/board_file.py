@@ -8,7 +8,7 @@
     More = { go = "more" }
 
 A row is names with blanks between, or a list of names and cell tables. A name is looked up in
-[cells] and then in `STANDARD`; any other name types itself. A cell table takes the fields of `Cell`.
+[cells] and then in `STANDARD`; any other name types itself. A table takes the fields of `Cell`.
 """
 
 import tomllib

@@ -176,7 +176,8 @@ class BoardTask(Task):
                 details["ignored"] = True
             self._carry_out(self.chosen)
         wanted = None if target is None else page.cells[target].name
-        self.decide(self.chosen and self.chosen.name, wanted, text=self.desk.text, **details)
+        choice = self.chosen.name if self.chosen else None
+        self.decide(choice, wanted, text=self.desk.text, **details)
 
     def skip(self) -> None:
         """End a trial that had no signal to decide on, with no decision."""

@@ -1,6 +1,5 @@
 """What has been done on a board so far, and what choosing a cell does to that."""
 
-import os
 import re
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -147,5 +146,13 @@ class Desk:
 
 def edit(before: str, after: str) -> str:
     """What turns one text into the other: a backspace for each character lost, then the new."""
-    kept = len(os.path.commonprefix([before, after]))
+    kept = shared_length(before, after)
     return "\b" * (len(before) - kept) + after[kept:]
+
+
+def shared_length(one: str, other: str) -> int:
+    """How many characters two texts begin with alike."""
+    differences = (
+        place for place, pair in enumerate(zip(one, other, strict=False)) if pair[0] != pair[1]
+    )
+    return next(differences, min(len(one), len(other)))

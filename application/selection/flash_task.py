@@ -52,7 +52,7 @@ class FlashTask(BoardTask):
                     states = {"StimulusCode": code, "StimulusType": attended, "Round": number}
                     yield from self.stimulus(groups[code - 1], states)
 
-    def stimulus(self, cells: list[int], states: dict[str, float]) -> Script:
+    def stimulus(self, cells: list[int], states: dict[str, int]) -> Script:
         """The steps of one flash of these cells."""
         yield Show(self.flash, None, **states, StimulusBegin=1)
         yield Show(self.gap, StimulusCode=0, StimulusType=0, StimulusBegin=0)

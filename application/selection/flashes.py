@@ -1,5 +1,6 @@
 """One selection by flashes: pairing each flash with its score, which comes later."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,17 @@ import numpy as np
 from bciloop.application.selection.board import Page
 from bciloop.application.selection.evidence import Evidence
 from bciloop.modules.scores import best
+
+_OUTLIERS = 0.02
+
+
+def bounded(ratio: float) -> float:
+    """The log-likelihood ratio if some scores are like the other class's: a blink, a lapse.
+
+    So no lone flash can choose a cell or rule one out, however sure the decoder is.
+    """
+    odds = math.log(_OUTLIERS / (1 - _OUTLIERS))
+    return float(np.logaddexp(ratio, odds) - np.logaddexp(0, ratio + odds))
 
 
 @dataclass
@@ -63,7 +75,7 @@ class FlashTrial:
             self.used += 1
             if flash.score is not None and np.isfinite(flash.score):
                 self.scored += 1
-                self.evidence.add(flash.score, flash.cells)
+                self.evidence.add(bounded(flash.score), flash.cells)
                 if (cell := self.evidence.confident()) is not None:
                     return True, cell
         return (False, None) if self.end is None else (True, self.evidence.final())

@@ -23,9 +23,11 @@ class Keeper:
         self._writer = ThreadPoolExecutor(1)
 
     def draft(self) -> str:
-        """The text as the last run left it."""
+        """The text as the subject's last run left it, today or on an earlier day."""
+        days = sorted(self._folder.parent.glob(f"????-??-??/{self._draft.name}"))
+        found = [path for path in (*days, self._draft) if path.is_file()]
         try:
-            return read_text(self._draft, _MOST_BYTES) if self._draft.exists() else ""
+            return read_text(found[-1], _MOST_BYTES) if found else ""
         except InputError as error:
             self._warn(f"the last text is not restored: {error}")
             return ""

@@ -1,11 +1,11 @@
 """The figures of a run on a board."""
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from bciloop.application.selection.desk import shared_length
 from bciloop.modules.scores import Decision, choice_scores
 
 
@@ -34,7 +34,7 @@ def correct_characters(decisions: Sequence[Decision]) -> int:
     text, right, done = "", list[bool](), 0
     for decision in decisions:
         after, hit = decision.details.get("text", ""), decision.choice == decision.target
-        kept = len(os.path.commonprefix([text, after]))
+        kept = shared_length(text, after)
         if hit and not after and all(right):
             done += len(right)
         right = right[:kept] + [hit] * (len(after) - kept)

@@ -3,7 +3,6 @@
 Both are written as text, in which <Name> stands for the cell of that name.
 """
 
-import os
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,7 +10,7 @@ from itertools import groupby
 from operator import eq
 
 from bciloop.application.selection.board import Board, Cell
-from bciloop.application.selection.desk import Desk
+from bciloop.application.selection.desk import Desk, shared_length
 from bciloop.modules import ParameterError
 
 _MOST_STEPS = 8  # toward one copied cell
@@ -109,7 +108,7 @@ def _or_any(desk: Desk, step: int | None) -> int | None:
 
 
 def _writing(desk: Desk, goal: str) -> int | None:
-    cells, right = desk.board.cells, len(os.path.commonprefix([desk.text, goal]))
+    cells, right = desk.board.cells, shared_length(desk.text, goal)
     if right < len(desk.text):
         before = desk.earlier[-1].text if desk.earlier else None
         undoes = before is not None and goal.startswith(before)
