@@ -58,7 +58,7 @@ class SharedSlots:
         """The payload. Its slot is free again once nothing here refers to it."""
         memory, offset, length = self._find(reference)
         payload = np.frombuffer(memory, np.uint8, length, offset + _FLAGS)
-        weakref.finalize(payload, memory.__setitem__, offset + self._flag, 0)  # type: ignore[arg-type]
+        weakref.finalize(payload, memory.__setitem__, offset + self._flag, 0)
         return payload.data.toreadonly()
 
     def pass_on(self, reference: bytes, reader: str) -> None:
