@@ -35,6 +35,16 @@ _OTHERS = {
     "M2": (125, 110),
 }
 
+# What a name tells of a channel that is no EEG.
+_TYPES = {
+    "trigger": r"^(STATUS|TRIG(GER)?S?|STI|STIM|MARKERS?|EVENTS?)( CHANNEL)?[ _]?\d*$",
+    "eog": r"(?<![A-Z])[HVLR]?EOG",
+    "ecg": r"(?<![A-Z])E[CK]G",
+    "emg": r"(?<![A-Z])EMG",
+    "misc": r"(?<![A-Z])(AUX|ACC|ACCEL|ACCELEROMETER|GYRO|GYROSCOPE|RESP|TEMP|GSR|EDA|PPG|PLETH|"
+    r"SPO2|SAO2|ERG|PHOTO|PHOTODIODE|MISC|COUNTER|BATTERY)(?![A-Z])|^(EEG )?[AM]2-[AM]1$",
+}
+
 Position = tuple[float, float, float]
 
 
@@ -45,6 +55,12 @@ def site_key(name: str) -> str:
     key = re.sub(r"^EEG[ _:-]+(?=[A-Z])", "", key)
     key = re.sub(r"[ _-]+(REF|LE|AVG|AR)$", "", key)
     return _OLD_NAMES.get(key, key)
+
+
+def channel_type(name: str) -> str:
+    """The type that a channel's name tells, or else "eeg"."""
+    key = name.strip().upper()
+    return next((kind for kind, pattern in _TYPES.items() if re.search(pattern, key)), "eeg")
 
 
 @cache

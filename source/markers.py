@@ -72,6 +72,8 @@ class LabelledMarks:
             raise InputError(f"{recording.path.name} has no markers for --labels to name.")
 
         values = {change.value for change in recording.changes() if change.name == self._state}
+        if recording.marker_names:
+            values.discard(0)  # it only ends a marker, and must not pass for one with the text "0"
         texts = {value: recording.event_text(self._state, value) for value in sorted(values)}
         self._codes = {
             value: self.classes.index(named[text]) + 1

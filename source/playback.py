@@ -15,6 +15,7 @@ from bciloop.modules import (
     Source,
     limits,
 )
+from bciloop.modules.formats.readers.options import ReadOptions
 from bciloop.modules.formats.reading import read
 from bciloop.modules.formats.run_file import RunFile
 from bciloop.modules.paradigm import Origin
@@ -24,7 +25,7 @@ from bciloop.source.markers import Bci2000Marks, LabelledMarks, parse_labels, re
 _USUAL_BLOCK = 1 / 32
 
 
-class Playback(Source):
+class Playback(Source, ReadOptions):
     """A run file, block for block as it was recorded, or a recording made elsewhere."""
 
     file: str = Parameter(help="The recording")
@@ -40,14 +41,20 @@ class Playback(Source):
 
     def configure(self) -> Signal:
         self._window = self._parse_window()
-        self.recording = read(self.file)
+        options = {name: getattr(self, name) for name in ReadOptions.declarations()}
+        self.recording = read(self.file, **options)
+        for note in self.recording.notes:
+            self.note(f"{self.recording.path.name}: {note}.")
         if self.labels and (absent := self._labelled_marks().absent):
             self.warn(f"{self.recording.path.name} has no marker {', '.join(absent)}.")
         return self.recording.signal
 
     def origin(self) -> Origin:
-        classes = tuple(dict.fromkeys(parse_labels(self.labels).values())) if self.labels else ()
-        return replace(self.recording.origin(), classes=classes, window=self._window)
+        origin = self.recording.origin()
+        if not self.labels:
+            return origin
+        classes = tuple(dict.fromkeys(parse_labels(self.labels).values()))
+        return replace(origin, classes=classes, window=self._window)
 
     def blocks(self) -> Iterator[Block]:
         """The recording's blocks, with the states that tasks and filters go by."""

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from bciloop.modules import limits
+from bciloop.modules.electrodes import channel_type
 from bciloop.modules.errors import InputError
 from bciloop.modules.formats.bci2000_parameters import Table, parse_parameters, parse_quantity
-from bciloop.modules.formats.recording import Recording
+from bciloop.modules.formats.readers.options import ReadOptions
+from bciloop.modules.formats.recording import Recording, channel_names
 from bciloop.modules.paradigm import Origin
 from bciloop.modules.signal import Array, Signal, check_channel_count
 from bciloop.modules.states import Change
@@ -24,8 +26,9 @@ class Bci2000File(Recording):
     """`parameters` holds the header's parameters by name."""
 
     format = "BCI2000"
+    takes = ("channels", "markers")
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, options: ReadOptions) -> None:
         super().__init__(path)
         with path.open("rb") as file:
             first = dict(re.findall(r"(\w+)=\s*(\S+)", file.readline(1024).decode("latin-1")))
@@ -48,10 +51,11 @@ class Bci2000File(Recording):
                 ("states", "u1", (state_bytes,)),
             ]
         )
-        self._describe(count)
+        self._describe(count, options.channels)
         self._samples, extra = divmod(path.stat().st_size - self._offset, self._frame.itemsize)
         if extra:
             self._problems.append(f"the last sample is cut off after {extra} bytes")
+        self.choose_markers(options.markers)
 
     @property
     def samples(self) -> int:
@@ -81,7 +85,7 @@ class Bci2000File(Recording):
                 changes.sort(key=lambda change: change.sample)
                 yield (frames["data"].T - self._zero) * self._gain, changes
 
-    def _describe(self, count: int) -> None:
+    def _describe(self, count: int, given: list[str]) -> None:
         for name in ("SourceChGain", "SourceChOffset", "ChannelNames"):
             if name in self._unreadable:
                 raise InputError(f"its parameter {name} is malformed.")
@@ -89,8 +93,9 @@ class Bci2000File(Recording):
             raise InputError("its header has no SamplingRate.")
         names = self._list("ChannelNames")[:count]
         names += [""] * (count - len(names))
-        channels = tuple(name or str(number) for number, name in enumerate(names, 1))
-        self.signal = Signal(channels, parse_quantity(self.parameters["SamplingRate"].text, "Hz"))
+        channels = channel_names(names, given)
+        rate = parse_quantity(self.parameters["SamplingRate"].text, "Hz")
+        self.signal = Signal(channels, rate, tuple(map(channel_type, channels)))
 
         gains = [parse_quantity(g, "V", bare=1e-6) * 1e6 for g in self._list("SourceChGain")]
         zeros = [float(text) for text in self._list("SourceChOffset")]

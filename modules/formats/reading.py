@@ -1,27 +1,64 @@
 """Opening a recording, whatever its format."""
 
 import os
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-from bciloop.modules.errors import InputError
+from bciloop.modules.errors import BciloopError, InputError
 from bciloop.modules.formats import model_file, run_file
-from bciloop.modules.formats.bci2000_dat import Bci2000File
+from bciloop.modules.formats.readers.imported import beside
+from bciloop.modules.formats.readers.options import ReadOptions
 from bciloop.modules.formats.recording import Recording
 from bciloop.modules.formats.records import SYNC
+from bciloop.modules.formats.text import detect_encoding
+
+# How a file begins, and its reader. Only the one that is needed gets imported.
+_READERS = {
+    (b"HeaderLen=", b"BCI2000V="): "bci2000_dat.Bci2000File",
+    (b"\xffBIOSEMI",): "readers.edf.EdfFile",
+    (b"GDF ",): "readers.through_mne.GdfFile",
+    (b"\0\0\0\x64\0\0\0\x1f",): "readers.through_mne.FifFile",
+    (b"XDF:",): "readers.xdf.XdfFile",
+    (b"MATLAB ", b"\x93NUMPY"): "readers.arrays.ArrayFile",
+}
+# For files whose beginning is damaged or says too little.
+_ENDINGS = {
+    ".edf": "readers.edf.EdfFile",
+    ".bdf": "readers.edf.EdfFile",
+    ".set": "readers.eeglab.EeglabFile",
+    ".npz": "readers.arrays.ArrayFile",
+    ".mat": "readers.arrays.ArrayFile",
+    ".vhdr": "readers.brainvision.BrainVisionFile",
+    ".xdfz": "readers.xdf.XdfFile",
+}
+_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_FORMATS = (
+    "a run file, BCI2000, EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, .mat, .npz, or a table "
+    "in text"
+)
 
 
-def read(path: str | os.PathLike[str]) -> Recording:
-    """Open a recording. Its samples are read when they are asked for."""
-    file = Path(path)
-    start = _first_bytes(file)
+def read(path: str | os.PathLike[str], **options: Any) -> Recording:
+    """Open a recording. Its samples are read when they are asked for.
+
+    What the file leaves open is settled by `rate`, `unit`, `channels`, `data`, `markers` and
+    `axes`, as in `read("eeg.csv", rate="250 Hz", unit="mV")`.
+    """
+    file, given = Path(path), ReadOptions(**options)
     try:
-        return _reader(file, start)(file)
+        if (header := _HEADERS.get(file.suffix.lower())) and file.is_file():
+            file = beside(file, file.stem + header) or file
+        return _open(file, given)
     except OSError as error:
-        raise InputError(f"cannot read {file}: {error.strerror}.") from None
-    except InputError as error:
+        reason = error.strerror or f"it is cut off or damaged ({error})"
+        raise InputError(f"cannot read {error.filename or file}: {reason}.") from None
+    except BciloopError as error:
         raise InputError(str(error) if str(file) in str(error) else f"{file}: {error}") from None
-    except (ValueError, KeyError, TypeError, IndexError, OverflowError) as error:
-        raise InputError(f"{file} has a malformed header ({error!r}).") from None
+    except MemoryError:
+        raise InputError(f"{file} claims more data than fit into memory.") from None
+    except Exception as error:  # the libraries behind the readers raise anything at a bad file
+        raise InputError(f"{file} is malformed or cut off ({error!r:.200}).") from error
 
 
 def is_run_file(path: str | os.PathLike[str]) -> bool:
@@ -32,21 +69,52 @@ def is_run_file(path: str | os.PathLike[str]) -> bool:
     )
 
 
+def _open(file: Path, options: ReadOptions) -> Recording:
+    given = [name for name, value in options.parameters().items() if value]
+    recording: Recording
+    if is_run_file(file):
+        _refuse_unused(given, ("markers",))
+        recording = run_file.RunFile(file)
+        recording.choose_markers(options.markers)
+        return recording
+    module, _, name = _reader(file, _first_bytes(file)).rpartition(".")
+    reader = getattr(import_module(f"bciloop.modules.formats.{module}"), name)
+    _refuse_unused(given, reader.takes)
+    recording = reader(file, options)
+    return recording
+
+
+def _refuse_unused(given: list[str], taken: tuple[str, ...]) -> None:
+    if unused := [name for name in given if name not in taken]:
+        raise InputError(f"source.{unused[0]} does not apply to its format. Leave it out.")
+
+
 def _first_bytes(file: Path) -> bytes:
     try:
         with file.open("rb") as opened:
-            return opened.read(64)
+            return opened.read(256)
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}.") from None
 
 
-def _reader(file: Path, start: bytes) -> type[Recording]:
+def _reader(file: Path, start: bytes) -> str:
     if start.startswith(model_file.MAGIC):
         raise InputError(f"{file} is a model, not a recording. Give it with --model.")
-    if is_run_file(file):
-        return run_file.RunFile
-    if start.startswith((b"HeaderLen=", b"BCI2000V=")):
-        return Bci2000File
     if not start:
         raise InputError(f"{file} is empty.")
-    raise InputError(f"{file} is in no format that bciloop reads: a run file or BCI2000 .dat.")
+    ending = file.suffix.lower()
+    by_start = next((reader for magic, reader in _READERS.items() if start.startswith(magic)), "")
+    if ending != ".set" and by_start:
+        return by_start
+    if ending in _ENDINGS:
+        return _ENDINGS[ending]
+    if start.startswith(b"0       ") and start[184:192].strip().isdigit():
+        return _ENDINGS[".edf"]
+    if ending in _HEADERS:
+        raise InputError(f"{file} needs its header, {file.stem}{_HEADERS[ending]}, beside it.")
+    if ending == ".prm":
+        raise InputError(f"{file} holds BCI2000 parameters, and no signal.")
+    text = start.decode(detect_encoding(start), "ignore")
+    if all(character >= " " or character in "\t\r\n\f\x1a" for character in text):
+        return "readers.tables.TableFile"
+    raise InputError(f"{file} is in no format that bciloop reads: {_FORMATS}.")

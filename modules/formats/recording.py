@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bciloop.modules.block import Block
+from bciloop.modules.errors import InputError, suggest
 from bciloop.modules.paradigm import Origin
 from bciloop.modules.signal import Array, Signal
 from bciloop.modules.states import Change, StateLog, StateVector
@@ -19,24 +20,30 @@ if TYPE_CHECKING:
 
 # The first of these that a recording has gives its events.
 _EVENT_STATES = ("Marker", "StimulusCode", "TargetCode")
-_MNE_TYPES = ("eeg", "eog", "emg", "ecg")
+VOLTAGE_TYPES = ("eeg", "eog", "emg", "ecg")
 
 
 class Recording(ABC):
     """Samples and states. Only `data`, `states` and `to_mne` hold the whole of it in memory.
 
     problems: what is missing or damaged, in words.
+    notes: what was assumed in reading it, each with the option that settles it.
+    padding: how many samples at the end only fill up the file. They are not played back.
     marker_names: the text for each value of the state Marker, where the file's markers are text.
+    marker_state: the state that the user chose to stand for its markers, if any.
     block_size: samples in a block as it was recorded, or 0 if the format does not say.
     """
 
     format: str
     signal: Signal
     block_size = 0
+    padding = 0
+    marker_state = ""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.marker_names: dict[int, str] = {}
+        self.notes: list[str] = []
         self._problems: list[str] = []
 
     @property
@@ -94,10 +101,17 @@ class Recording(ABC):
             counts[change.name] = counts.get(change.name, 0) + bool(change.value)
         return counts
 
+    def choose_markers(self, state: str) -> None:
+        """For a format that has states of its own: take its events from this one."""
+        if state and state not in (names := self.event_counts()):
+            raise InputError(f'it has no state "{state}". {suggest(state, names)}')
+        self.marker_state = state
+
     def event_state(self) -> tuple[str, int]:
         """The state whose onsets are the recording's events, and their number."""
         counts = self.event_counts()
-        name = next((name for name in _EVENT_STATES if counts.get(name)), _EVENT_STATES[0])
+        usual = (name for name in _EVENT_STATES if counts.get(name))
+        name = self.marker_state or next(usual, _EVENT_STATES[0])
         return name, counts.get(name, 0)
 
     def events(self) -> list[Change]:
@@ -116,8 +130,11 @@ class Recording(ABC):
             own = tuple(changes)
             return Block(data, start, end, index, vector.advance(start, own), own)
 
+        left = self.samples - self.padding if self.padding else None
         for piece, changes in self.pieces():
             waiting.extend(changes)
+            if left is not None:
+                piece, left = piece[:, :left], max(left - piece.shape[1], 0)
             rest = np.concatenate([rest, piece], axis=1) if rest.size else piece
             while rest.shape[1] >= size:
                 yield cut(rest[:, :size])
@@ -129,7 +146,7 @@ class Recording(ABC):
         """The recording in volts, with its events as annotations and its gaps as BAD_gap."""
         import mne
 
-        types: list[Any] = [kind if kind in _MNE_TYPES else "misc" for kind in self.signal.types]
+        types: list[Any] = [kind if kind in VOLTAGE_TYPES else "misc" for kind in self.signal.types]
         scale = np.array([[1 if kind == "misc" else 1e-6] for kind in types])
         info = mne.create_info(self.channels, self.rate, types, verbose="error")
         raw = mne.io.RawArray(self.data * scale, info, verbose="error")
@@ -149,5 +166,18 @@ class Recording(ABC):
         return raw
 
     def event_text(self, state: str, value: float) -> str:
-        names = self.marker_names if state == "Marker" else {}
-        return names.get(int(value), f"{value:.15g}")
+        names: dict[Any, str] = self.marker_names if state == "Marker" else {}
+        return names.get(value, f"{value:.15g}")
+
+
+def channel_names(stated: Sequence[str], given: Sequence[str] = ()) -> tuple[str, ...]:
+    """The user's names or else the file's, each one different. Unnamed channels are numbered."""
+    if given and len(given) != len(stated):
+        raise InputError(f"it has {len(stated)} channels, but source.channels names {len(given)}.")
+    names: dict[str, None] = {}
+    for number, name in enumerate(given or stated, 1):
+        name = name.strip() or str(number)
+        while name in names:
+            name = f"{name}-{number}"
+        names[name] = None
+    return tuple(names)

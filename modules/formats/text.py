@@ -38,6 +38,15 @@ def decode_text(content: bytes, name: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def decode_field(content: bytes) -> str:
+    """A piece of text in a binary file, without its padding."""
+    content = content.split(b"\0")[0]
+    try:
+        return content.decode("utf-8").strip()
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace").strip()
+
+
 def read_text(path: Path, most: int) -> str:
     """The text of a file of at most `most` bytes."""
     try:
