@@ -7,6 +7,7 @@ import numpy as np
 
 from bciloop.application.display.frames import Display
 from bciloop.application.display.settings import DisplaySettings
+from bciloop.application.display.snapshot import Snapshots
 from bciloop.application.outputs.dispatch import Dispatch
 from bciloop.modules.block import Block
 from bciloop.modules.errors import InputError, RunError, blame
@@ -95,6 +96,10 @@ class ApplicationStage(Stage):
         for output in self._outputs:
             output.control = self._control
         self._dispatch_to = Dispatch([] if task.setting.replaying else self._outputs, self._control)
+        self._snapshots = Snapshots(
+            self._settings.width / self._settings.height,
+            lambda png: self.links.report({"type": "snapshot", "png": png}),
+        )
         self._display = Display(self._settings, task, self._window, self.links.now)
         return screen | {"closed": bool(self._window and self._window.closed)}
 
@@ -111,6 +116,11 @@ class ApplicationStage(Stage):
     def on_pause(self, paused: bool) -> None:
         if self._display and self._display.presenter:
             self._display.presenter.paused = paused
+
+    def on_snapshot(self) -> None:
+        if self._display and self._dispatch_to:
+            self._display.footnote = self._dispatch_to.preview
+            self._snapshots.take(self._display.draw)
 
     def on_end(self) -> None:
         self.finish()
@@ -162,6 +172,7 @@ class ApplicationStage(Stage):
         try:
             if self._display is None:
                 return {}
+            self._snapshots.close()
             self._report_timing()
             with blamed(self._task.name, RunError):
                 self._task.stop()

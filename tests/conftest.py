@@ -5,11 +5,14 @@ for library in ("OMP", "OPENBLAS", "MKL"):
 
 import shutil  # noqa: E402
 import subprocess  # noqa: E402
+import tempfile  # noqa: E402
+from contextlib import ExitStack  # noqa: E402
+from pathlib import Path  # noqa: E402
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
-pytest.register_assert_rewrite("kit")
+pytest.register_assert_rewrite("kit", "processes")
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -33,3 +36,17 @@ def x_screen(monkeypatch):
         monkeypatch.setenv("DISPLAY", ":" + server.stdout.readline().decode().strip())
         yield
         server.terminate()
+
+
+@pytest.fixture
+def launch():
+    """Starts `bciloop` in the background. Its folder is short, as the paths of sockets must be."""
+    from processes import Launched
+
+    with ExitStack() as stack:
+
+        def start(*arguments, **options):
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            return stack.enter_context(Launched(*arguments, scratch=scratch, **options))
+
+        yield start

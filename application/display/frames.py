@@ -13,6 +13,7 @@ from bciloop.modules.plugins.task import Task
 from bciloop.modules.states import Stamp
 
 if TYPE_CHECKING:
+    from bciloop.application.display.canvas import Canvas
     from bciloop.application.display.window import Window
 
 
@@ -58,9 +59,12 @@ class Display:
             self._stamp(self._advance(self._zero + (self._frames - 1) * self._frame), now)
             return
 
+        with blamed(self._task.name, RunError):
+            for key in self._window.pressed():
+                self._task.press(key)
         flip = self._window.expected_flip()
         states = self._advance(flip)
-        self._draw(self._window, flip - self._zero)
+        self.draw(self._window.canvas, flip)
         self._stamp(states, self._window.flip() + self._delay)
 
     def run_virtually(self, start: float, end: float) -> None:
@@ -86,13 +90,12 @@ class Display:
         if self.presenter and self.presenter.finished and self.finished_at is None:
             self.finished_at = time
 
-    def _draw(self, window: "Window", time: float) -> None:
-        canvas, task = window.canvas, self._task
+    def draw(self, canvas: "Canvas", time: float | None = None) -> None:
+        """The present frame, or the one that will flip at `time`."""
+        task = self._task
         canvas.clear()
-        canvas.time = time
+        canvas.time = (time or self._now()) - (self._zero or 0.0)
         with blamed(task.name, RunError):
-            for key in window.pressed():
-                task.press(key)
             if task.shown.get("Paused"):
                 canvas.text("Paused", (0.5, 0.5), 0.1, ACCENT)
             else:

@@ -210,7 +210,7 @@ class Run:
                     exchange.fail(trouble)
 
     def _take(self, payload: bytes, message: wire.Message | None) -> None:
-        if self._recorder:
+        if self._recorder and not (message and message["type"] == "snapshot"):
             self._recorder.write(payload)
         for viewer in self._viewers:
             viewer(payload)
