@@ -1,10 +1,13 @@
 """The one place where bytes that people saved become text."""
 
 import codecs
+from collections.abc import Iterator
 from pathlib import Path
 
 from bciloop.modules.errors import InputError
 
+_DETECTION_BYTES = 2**16
+_WINDOWS_PAGE = "bciloop-cp1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -57,3 +60,24 @@ def read_text(path: Path, most: int) -> str:
     if len(content) > most:
         raise InputError(f"{path} is over the limit of {most // 2**20} MiB.")
     return decode_text(content, str(path))
+
+
+def text_lines(path: Path, longest: int) -> Iterator[str]:
+    """The lines of a file of any size. Only a last line that was cut off lacks its line feed."""
+    with path.open("rb") as file:
+        encoding = detect_encoding(file.read(_DETECTION_BYTES))
+    # A character may be cut in half at the end, and Windows' page may only show further on.
+    errors = _WINDOWS_PAGE if encoding.startswith("utf-8") else "replace"
+    with path.open(encoding=encoding, errors=errors) as text:
+        while line := text.readline(longest):
+            if len(line) == longest:
+                raise InputError(f"{path} has a line of over {longest} characters.")
+            yield line
+
+
+def _as_windows_page(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_WINDOWS_PAGE, _as_windows_page)

@@ -183,8 +183,7 @@ class ArrayFile(Imported):
             )
         self._trials = [marker_text(label) for label in labels]
         self._mark(Mark(n * self._length, text) for n, text in enumerate(self._trials))
-        self._changes += trial_changes(self._trials, self._length)
-        self._changes.sort(key=lambda change: change.sample)
+        self._add(trial_changes(self._trials, self._length))
 
     def _inventory(self) -> str:
         described = [f"{name} ({_shape(value)})" for name, value in self._variables.items()]

@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from bciloop.modules.electrodes import channel_type
-from bciloop.modules.errors import InputError, suggest
+from bciloop.modules.errors import InputError, listed, suggest
 from bciloop.modules.formats.readers.marks import (
     GAP_TEXT,
     PADDING_TEXT,
@@ -95,14 +95,17 @@ class Imported(Recording):
 
     def _scale(self, units: Sequence[str] | str = "") -> None:
         """Settle each channel's unit. One that is no voltage keeps its values, and is no EEG."""
+        shared, voltages = isinstance(units, str), self._voltages()
         units = [units] * self.signal.channel_count if isinstance(units, str) else list(units)
-        if self.options.unit:
-            units = [self.options.unit] * len(units)
-        unstated = [row for row in self._voltages() if not units[row].strip()]
+        for row in voltages:
+            units[row] = self.options.unit or units[row]
+        unstated = [row for row in voltages if not units[row].strip()]
         assumed = self._guess_unit(unstated) if unstated else "uV"
 
         factors, kinds = np.ones((len(units), 1)), list(self.signal.types)
-        for row in self._voltages():
+        for row in [] if shared else self.signal.of_type("misc"):
+            factors[row] = microvolts_per(units[row]) or 1
+        for row in voltages:
             factor = microvolts_per(units[row].strip() or assumed)
             factors[row], kinds[row] = factor or 1, kinds[row] if factor else "misc"
         self._factors = factors
@@ -163,6 +166,18 @@ class Imported(Recording):
         if outside := len(marks) - len(inside):
             self.notes.append(f"{outside} of its markers lie outside the signal, and are left out")
         self._changes, self.marker_names = marker_changes(inside, self._samples)
+
+    def _mark_breaks(self, samples: Array) -> None:
+        """Samples before which others are missing. The file's own numbering is kept."""
+        if places := samples.tolist():
+            self._add([Change(at, "Discontinuity", count) for count, at in enumerate(places, 1)])
+            self.notes.append(
+                f"samples were lost before its sample {listed(places, most=5)}; the state "
+                "Discontinuity marks each place"
+            )
+
+    def _add(self, changes: list[Change]) -> None:
+        self._changes = sorted(self._changes + changes, key=lambda change: change.sample)
 
 
 def beside(header: Path, *names: str) -> Path | None:

@@ -30,7 +30,7 @@ class MneFile(Imported):
             for kind in raw.get_channel_types()
         ]
         self._describe(raw.ch_names, raw.info["sfreq"], int(raw.n_times), kinds)
-        self._scale("V")
+        self._scale(["V" if kind in VOLTAGE_TYPES else "" for kind in kinds])
         self._annotate(self._marks())
         if raw.info["bads"]:
             self.notes.append(f"it marks these channels as bad: {', '.join(raw.info['bads'])}")

@@ -1,0 +1,195 @@
+"""Tables of numbers in text, however a spreadsheet or a logger saved them."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from bciloop.modules import limits
+from bciloop.modules.errors import InputError
+from bciloop.modules.formats.text import text_lines
+from bciloop.modules.signal import Array, check_channel_count
+
+_LEADING_LINES = 200  # the layout is told from these
+_BATCH_CELLS = 2**16
+_COMMENT = ("%", "#")
+_MISSING = ("", "na", "n/a", "#n/a", "null", "none")
+_NUMBER = re.compile(
+    r"[+\u2212-]?(\d[\d.,' \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?|nan|[+-]?inf", re.I
+)
+
+Row = tuple[int, list[str]]  # a line's number, and its cells
+
+
+class Delimited:
+    """preamble: the lines above the table. names: the header's cells, or none."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        leading = list(islice(text_lines(path, limits.HEADER_BYTES), _LEADING_LINES))
+        self._separator = _separator(leading)
+        self.cut_line = 0
+        rows = [row for row in self._split(leading) if not row[1][0].startswith(_COMMENT)]
+        first = _first_data_row(rows)
+        self._first_line, data = rows[first][0], [cells for _, cells in rows[first:]]
+
+        self.width = max(Counter(map(_filled, data)).most_common(1)[0][0], _filled(data[0]))
+        self.names = self._header(rows[first - 1][1] if first else [], leading)
+        self.width = max(self.width, _filled(self.names))
+        check_channel_count(self.width)
+        self.names = (self.names + [""] * self.width)[: self.width] if self.names else []
+        self.preamble = leading[: self._first_line - 1]
+        self.sample = [(cells + [""] * self.width)[: self.width] for cells in data]
+        self._usual_width = Counter(map(len, data)).most_common(1)[0][0]
+        self._comma = _has_decimal_commas(chain.from_iterable(data), self._separator)
+
+    def batches(self) -> Iterator[list[Row]]:
+        """The rows of data, each with `width` cells."""
+        rows = self._rows()
+        while batch := list(islice(rows, max(_BATCH_CELLS // self.width, 1))):
+            yield batch
+
+    def numbers(self, rows: list[Row], column: int) -> Array:
+        """A column's values. An empty cell gives NaN; any other that is no number is refused."""
+        if not self._comma:
+            try:
+                return np.array([float(cells[column]) for _, cells in rows])
+            except ValueError:
+                pass
+        values = np.full(len(rows), np.nan)
+        for index, (line, cells) in enumerate(rows):
+            if (value := self.number(cells[column])) is not None:
+                values[index] = value
+            else:
+                raise InputError(
+                    f"line {line} has {cells[column][:40]!r} in column {column + 1}, which is no "
+                    "number like the others. Mend or delete that line."
+                )
+        return values
+
+    def number(self, cell: str) -> float | None:
+        if cell.lower() in _MISSING:
+            return np.nan
+        grouping, point = (".", ",") if self._comma else (",", ".")
+        cell = cell.replace("\u2212", "-")
+        if re.fullmatch(
+            rf"[+-]?[1-9]\d{{0,2}}([{grouping}' \xa0\u202f]\d{{3}})+([{point}]\d*)?", cell
+        ):
+            cell = re.sub(f"[{grouping}' \xa0\u202f]", "", cell)
+        try:
+            return None if grouping in cell else float(cell.replace(point, "."))
+        except ValueError:
+            return None
+
+    def _header(self, above: list[str], leading: list[str]) -> list[str]:
+        """The row above the data, unless it is a title. NumPy writes its header as a comment."""
+        before = [line for line in leading[: self._first_line - 1] if line.strip()]
+        for _, cells in self._split([before[-1].lstrip("%# ")] if before else []):
+            if before[-1].startswith(_COMMENT) and _filled(cells) == self.width > 1:
+                return cells
+        if _filled(above) > 1 and _filled(above) < self.width - 1:
+            raise InputError(
+                f"the line above its numbers names {_filled(above)} columns, but there are "
+                f"{self.width}. With decimal commas, the separator must be a semicolon or a tab."
+            )
+        if _filled(above) == self.width - 1 > 1 and len(above) < self.width:
+            raise InputError(f"its header names one column fewer than the {self.width} below it.")
+        return above if _filled(above) > 1 or self.width == 1 else []
+
+    def _rows(self) -> Iterator[Row]:
+        for line, cells in self._split(self._watched_lines()):
+            if line < self._first_line or cells[0].startswith(_COMMENT):
+                continue
+            if len(cells) > self.width and self.names and any(cells[self.width :]):
+                raise InputError(f"line {line} has more cells than the header. Mend or delete it.")
+            if line == self._unended and self._is_cut(cells):
+                self.cut_line = line
+                return
+            cells = (cells + [""] * self.width)[: self.width] if len(cells) != self.width else cells
+            if cells != self.names:  # files that were joined repeat their header
+                yield line, cells
+
+    def _is_cut(self, cells: list[str]) -> bool:
+        """Whether a last line without a line feed has fewer cells or decimals than the others."""
+        if len(cells) != self._usual_width or len(cells) > self.width:
+            return len(cells) < self._usual_width
+        above = [row[len(cells) - 1] for row in self.sample[:-1]]
+        if not above or not all(map(looks_numeric, above)):
+            return False
+        decimals = {len(re.sub(r"^[^.,]*", "", cell)) for cell in above}
+        shorter = len(decimals) == 1 and len(re.sub(r"^[^.,]*", "", cells[-1])) < min(decimals)
+        return shorter or not looks_numeric(cells[-1])
+
+    def _watched_lines(self) -> Iterator[str]:
+        self._unended = 0
+        for number, line in enumerate(text_lines(self._path, limits.HEADER_BYTES), 1):
+            self._unended = 0 if line.endswith("\n") else number
+            yield line
+
+    def _split(self, lines: Iterable[str]) -> Iterator[Row]:
+        """Rows that hold anything."""
+        if self._separator == " ":
+            lines = (line.strip().replace("\t", " ") for line in lines)
+        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
+        for cells in reader:
+            cells = [cell.strip(" \t\xa0\0\x1a\ufeff\ufffd") for cell in cells]
+            if any(cells):
+                yield reader.line_num, cells
+
+
+def looks_numeric(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def _filled(cells: list[str]) -> int:
+    """The number of cells, without empty ones at the end."""
+    return next((count for count in range(len(cells), 0, -1) if cells[count - 1]), 0)
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that most rows of numbers have. A comma comes last: it may mark decimals."""
+    data = [
+        line.strip(" \n") for line in lines if re.search(r"\d", line) and line[0] not in _COMMENT
+    ]
+    bare = [re.sub(r'"[^"]*"', "0", line) for line in data[-50:]]
+    for separator in ("\t", ";", "|"):
+        if 2 * sum(separator in line for line in bare) > len(bare):
+            return separator
+    if bare and all(re.fullmatch(r"[-+\d,eE]*\d( +[-+\d,eE]*\d)+", line) for line in bare[-3:]):
+        return " "
+    if 2 * sum("," in line for line in bare) > len(bare):
+        return ","
+    return " " if 2 * sum(" " in line for line in bare) > len(bare) else "\t"
+
+
+def _first_data_row(rows: list[Row]) -> int:
+    """The first row that has numbers where most rows have them."""
+    patterns = [frozenset(i for i, c in enumerate(cells) if looks_numeric(c)) for _, cells in rows]
+    usual = Counter(filter(None, patterns)).most_common(1)
+    if not usual:
+        raise InputError("it is text, but holds no table of numbers, and so no signal.")
+    numeric = usual[0][0]
+    for index, ((_, cells), pattern) in enumerate(zip(rows, patterns, strict=True)):
+        others = [cells[i].lower() for i in numeric - pattern if i < len(cells)]
+        if pattern & numeric and max(numeric) <= len(cells) and set(others) <= set(_MISSING):
+            numbering = [[str(n + first) for n in range(len(cells))] for first in (0, 1)]
+            is_header = len(cells) > 2 and (cells in numbering or cells == ["", *numbering[0][:-1]])
+            # A table library names its columns 0, 1, 2 where it was given no names.
+            return index + 1 if is_header and index + 1 < len(rows) else index
+    raise AssertionError("the usual row is one of the rows")
+
+
+def _has_decimal_commas(cells: Iterable[str], separator: str) -> bool:
+    """By the last mark in each number. Three digits after it could also be thousands."""
+    sure, unsure = Counter[str](), Counter[str]()
+    for cell in filter(looks_numeric, cells):
+        if match := re.search(r"([.,])(\d+)(?:[eE][+-]?\d+)?$", cell):
+            thousands = re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*", cell)
+            (unsure if thousands else sure)[match[1]] += 1
+    if sure:
+        return sure[","] > sure["."]
+    return unsure[","] > unsure["."] and separator != ","

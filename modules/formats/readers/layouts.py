@@ -1,0 +1,133 @@
+"""What the columns of a table mean: OpenBCI GUI, BrainFlow, Muse, or plain names."""
+
+import re
+from dataclasses import dataclass, field
+
+from bciloop.modules.errors import InputError
+from bciloop.modules.formats.readers.delimited import Delimited, looks_numeric
+
+_TIME = re.compile(
+    r"(?:unix|lsl)?[ _]?(?:time[ _]?(?:stamps?)?|times|t|seconds|secs?)"
+    r"(?:[ _]*[(\[](\w+)[)\]]|[ _](\w+))?"
+)
+_INDEX = re.compile(
+    r"|(sample|package|packet)s?([ _]?(index|num|number|count|counter))?|index|counter|unnamed: 0"
+)
+_MARKER = re.compile(
+    r"(marker|event|trigger|trig|stim|label|class|annotation)s?([ _]?(\d+|channel|id|code))?"
+    r"|elements"
+)
+_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]*[vV](?:olts?)?)[)\]]|[ _]([num\xb5\u03bc]V))")
+_RATE = re.compile(
+    r"(?i)\b(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|rate|fs|srate)\W*?(?:hz\W*?)?(\d+(?:[.,]\d+)?) ?(k?)"
+)
+_MUSE = ["TP9", "AF7", "AF8", "TP10"]
+# BrainFlow's boards by their number of columns: EEG channels and rate. Two have 32 columns.
+_BRAINFLOW = {15: (4, 200.0), 24: (8, 250.0), 32: (16, None)}
+
+
+@dataclass
+class Layout:
+    """Columns by their place. `counter` counts samples from 0 to 255, and so shows lost ones."""
+
+    format: str
+    signals: list[int]
+    names: list[str]
+    units: list[str]
+    rate: float | None = None
+    time: int | None = None
+    time_unit: str = ""
+    counter: int | None = None
+    markers: list[int] = field(default_factory=list)
+
+
+def find_layout(table: Delimited) -> Layout:
+    preamble = "".join(table.preamble)
+    if re.search("%(OpenBCI|OBCI)", preamble) or "EXG Channel 0" in table.names:
+        layout = _openbci(table, preamble)
+    elif "RAW_TP9" in table.names:
+        layout = _mind_monitor(table)
+    else:
+        layout = _named(table) if table.names else _brainflow(table) or _unnamed(table)
+    stated = _RATE.search(preamble)
+    if stated and not layout.rate:
+        layout.rate = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1)
+    return layout
+
+
+def _openbci(table: Delimited, preamble: str) -> Layout:
+    signals = [place for place, name in enumerate(table.names) if name.startswith("EXG Channel")]
+    if not signals:
+        # Before version 4 the count is not stated. Up to 7 other columns follow the EEG.
+        stated = re.search(r"Number of channels = (\d+)", preamble)
+        fitting = [count for count in (4, 8, 16) if count < table.width] or [table.width]
+        count = int(stated[1]) if stated else fitting[-1]
+        if not stated and count == 8 and re.search(r"Rate = 200\b", preamble):
+            count = 4  # a Ganglion
+        if not 0 < count < table.width:
+            raise InputError(f"it has {table.width} columns, too few for {count} channels.")
+        signals = list(range(1, count + 1))
+    names = [f"EXG Channel {number}" for number in range(len(signals))]
+    unit = "" if "%OBCI Data Log" in preamble else "uV"
+    markers = [place for place, name in enumerate(table.names) if name.startswith("Marker")]
+    return Layout("OpenBCI", signals, names, [unit] * len(names), counter=0, markers=markers)
+
+
+def _mind_monitor(table: Delimited) -> Layout:
+    plain = _named(table)
+    signals = [place for place, name in enumerate(table.names) if name.startswith(("RAW_", "AUX_"))]
+    names = [table.names[place] for place in signals]
+    units = ["uV"] * len(names)
+    return Layout("Mind Monitor", signals, names, units, time=plain.time, markers=plain.markers)
+
+
+def _brainflow(table: Delimited) -> Layout | None:
+    """Told by a counter in the first column, and Unix time in the last but one."""
+    if table.width not in _BRAINFLOW:
+        return None
+    for cells in table.sample[:3]:
+        counter, time = table.number(cells[0]), table.number(cells[-2])
+        if counter not in range(256) or not 1e9 < (time or 0) < 1e10:
+            return None
+    count, rate = _BRAINFLOW[table.width]
+    signals, last = list(range(1, count + 1)), table.width - 1
+    return Layout(
+        "BrainFlow", signals, [""] * count, ["uV"] * count, rate, last - 1, "s", 0, [last]
+    )
+
+
+def _unnamed(table: Delimited) -> Layout:
+    signals = _numeric_columns(table)
+    return Layout("CSV", signals, [""] * len(signals), [""] * len(signals))
+
+
+def _named(table: Delimited) -> Layout:
+    layout, numeric = Layout("CSV", [], [], []), _numeric_columns(table)
+    for place, name in enumerate(table.names):
+        time = _TIME.fullmatch(name.lower())
+        if time:
+            if layout.time is None:
+                layout.time = place
+                layout.time_unit = (
+                    "s" if name.lower().startswith("sec") else time[1] or time[2] or ""
+                )
+        elif _MARKER.fullmatch(name.lower()):
+            layout.markers.append(place)
+        elif place in numeric and not (_INDEX.fullmatch(name.lower()) and (name or not place)):
+            with_unit = _UNIT.fullmatch(name)
+            layout.signals.append(place)
+            layout.names.append(with_unit[1] if with_unit else name)
+            layout.units.append(with_unit[2] or with_unit[3] if with_unit else "")
+    if layout.names[:4] == _MUSE and not any(layout.units) and len(layout.names) <= 6:
+        layout.format, layout.units = "Muse", ["uV"] * len(layout.names)
+    return layout
+
+
+def _numeric_columns(table: Delimited) -> list[int]:
+    """Those whose filled cells are mostly numbers."""
+    found = []
+    for place, cells in enumerate(zip(*table.sample, strict=True)):
+        numbers = [looks_numeric(cell) for cell in cells if cell]
+        if 2 * sum(numbers) > len(numbers):
+            found.append(place)
+    return found

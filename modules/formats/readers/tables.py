@@ -1,0 +1,167 @@
+"""Reading tables in text: OpenBCI GUI, BrainFlow, Muse and plain CSV."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+
+from bciloop.modules.errors import InputError, listed, suggest
+from bciloop.modules.formats.readers.delimited import Delimited, Row, looks_numeric
+from bciloop.modules.formats.readers.imported import Imported
+from bciloop.modules.formats.readers.layouts import Layout, find_layout
+from bciloop.modules.formats.readers.marks import Mark, marker_text, text_marks
+from bciloop.modules.formats.readers.timing import lost_by_counter, lost_by_time, rate_of
+from bciloop.modules.signal import Array
+
+_TIME_UNITS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "\xb5s": 1e-6, "ns": 1e-9}
+_SLOWEST_EEG = 20.0  # samples a second
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+
+
+class TableFile(Imported):
+    """One row is one sample. Where a counter or the time skips, Discontinuity is set."""
+
+    takes = (*Imported.takes, "data")
+
+    def _open(self) -> None:
+        table = self._table = Delimited(self.path)
+        layout = self._chosen(find_layout(table))
+        self.format = layout.format
+        if not layout.signals:
+            raise InputError("it has no column of signal. Name some with --set source.data=A,B.")
+        values, clock, marks = self._load(layout)
+
+        times = None if layout.time is None else _in_seconds(clock[layout.time], layout.time_unit)
+        rate = self._rate(layout, times)
+        lost = np.zeros(values.shape[1], int)
+        if layout.counter is not None:
+            lost = lost_by_counter(clock[layout.counter])
+        elif times is not None and (own := rate_of(times)):
+            lost = lost_by_time(times, own)
+
+        self._values = values
+        self._describe(layout.names, rate, values.shape[1])
+        self._scale(layout.units)
+        if layout.markers:
+            self._mark(marks)
+        else:
+            self._annotate([])
+        self._mark_breaks(np.flatnonzero(lost))
+
+    def _stored(self, start: int, stop: int) -> Array:
+        return self._values[:, start:stop]
+
+    def _chosen(self, layout: Layout) -> Layout:
+        """The layout with the columns that the user named."""
+        if self.options.markers not in ("", "none"):
+            layout.markers = self._columns(self.options.markers)
+        known = dict(zip(layout.signals, zip(layout.names, layout.units, strict=True), strict=True))
+        wanted = self._columns(self.options.data) if self.options.data else layout.signals
+        names = self._table.names or [""] * self._table.width
+        layout.signals = [place for place in wanted if place not in layout.markers]
+        layout.names = [known.get(place, (names[place], ""))[0] for place in layout.signals]
+        layout.units = [known.get(place, ("", ""))[1] for place in layout.signals]
+        return layout
+
+    def _columns(self, wanted: str) -> list[int]:
+        """By their names, their numbers from 1, or ranges such as 2-9."""
+        names, places = self._table.names, []
+        for word in (word.strip() for word in wanted.split(",")):
+            first, _, last = word.partition("-")
+            if word in names:
+                places.append(names.index(word))
+            elif (first + last).isdecimal() and 0 < int(first or 0) <= int(
+                last or first
+            ) <= self._table.width:
+                places += range(int(first) - 1, int(last or first))
+            else:
+                hint = suggest(word, names) if names else f"It has 1 to {self._table.width}."
+                raise InputError(f'it has no column "{word}". {hint}')
+        return places
+
+    def _load(self, layout: Layout) -> tuple[Array, dict[int, Array], list[Mark]]:
+        table, parts, between = self._table, [], []
+        clock: dict[int, list[Array]] = {
+            p: [] for p in (layout.time, layout.counter) if p is not None
+        }
+        texts: dict[int, list[str]] = {place: [] for place in layout.markers}
+        count = 0
+        for batch in table.batches():
+            rows = []
+            for row in batch:
+                events = [row[1][place] for place in layout.markers if row[1][place]]
+                if events and not any(row[1][place] for place in layout.signals):
+                    texts_alone = filter(None, map(self._marker, events))
+                    between += [Mark(count + len(rows), text) for text in texts_alone]
+                else:
+                    rows.append(row)
+            count += len(rows)
+            parts.append(np.array([table.numbers(rows, place) for place in layout.signals]))
+            for place in clock:
+                clock[place].append(self._times(rows, place))
+            for place in texts:
+                texts[place] += [self._marker(cells[place]) for _, cells in rows]
+        if not count:
+            raise InputError("it holds no samples.")
+
+        values = np.concatenate(parts, axis=1)
+        self._report_missing(values)
+        marks = [mark for column in texts.values() for mark in text_marks(column)]
+        return values, {p: np.concatenate(part) for p, part in clock.items()}, marks + between
+
+    def _report_missing(self, values: Array) -> None:
+        missing = np.isnan(values)
+        if self._table.cut_line:
+            self._problems.append(f"its last line, {self._table.cut_line}, is cut off")
+        if rows := np.flatnonzero((missing & ~missing.all(axis=0)).any(axis=0)).tolist():
+            self._problems.append(f"values are missing in samples {listed(rows, most=5)}")
+
+    def _marker(self, cell: str) -> str:
+        if cell in ("", "0"):
+            return ""
+        if cell[0] == "'" and cell[1:2] in _FORMULA_STARTS:  # kept from a spreadsheet's reach
+            return cell[1:]
+        number = self._table.number(cell) if looks_numeric(cell) or cell.lower() == "n/a" else None
+        return cell if number is None else "" if np.isnan(number) else marker_text(number)
+
+    def _times(self, rows: list[Row], place: int) -> Array:
+        if not any(":" in cells[place] for _, cells in rows[:5]):
+            return self._table.numbers(rows, place)
+        return np.array([_clock_seconds(cells[place]) for _, cells in rows])
+
+    def _rate(self, layout: Layout, times: Array | None) -> float | None:
+        if self.options.rate or layout.rate or times is None:
+            return self.options.rate or layout.rate
+        rate = rate_of(times)
+        if rate and rate < _SLOWEST_EEG and layout.format == "Mind Monitor":
+            raise InputError(
+                f"it has about {rate:.2g} rows a second, so it holds no raw EEG. Set Mind "
+                "Monitor's recording interval to Constant, or read it as it is with "
+                "--set source.rate=1Hz."
+            )
+        if rate and rate < _SLOWEST_EEG and not layout.time_unit:
+            raise InputError(
+                f"its times step by about {1 / rate:.3g}, in no stated unit. Give the sampling "
+                "rate, as in --set source.rate=250Hz."
+            )
+        if rate and layout.time_unit not in _TIME_UNITS:
+            self.notes.append(
+                f"it states no rate, so {rate:g} Hz is taken from its times. Settle it with "
+                f"--set source.rate={rate:g}Hz"
+            )
+        return rate
+
+
+def _in_seconds(times: Array, unit: str) -> Array:
+    """Unix time shows its unit by its size."""
+    size = np.abs(np.nan_to_num(times)).max()
+    by_size = next((scale for scale in (1e-3, 1e-6, 1e-9) if 1e9 < size * scale < 1e10), 1.0)
+    return times * _TIME_UNITS.get(unit, by_size)
+
+
+def _clock_seconds(cell: str) -> float:
+    """A date with a time, or a time alone."""
+    try:
+        moment = datetime.fromisoformat(cell if "-" in cell[:8] else f"2000-01-01 {cell}")
+    except ValueError:
+        return np.nan
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
