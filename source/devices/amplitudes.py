@@ -1,0 +1,47 @@
+"""Noticing a signal whose size cannot be EEG, which mostly means a wrong unit or gain."""
+
+import numpy as np
+
+from bciloop.modules import Signal
+from bciloop.modules.signal import Array
+
+_PLAUSIBLE = (0.05, 5000.0)  # microvolts from one sample to the next
+_LISTEN_SECONDS = 2.0
+_MOST_VALUES = 2**16  # so that the verdict does not hold up a block
+
+
+def implausible(eeg: Array) -> str:
+    """What is wrong with the size of (channels, samples), or nothing.
+
+    Steps between samples are judged, since offsets and drift of many millivolts are normal.
+    """
+    steps = np.abs(np.diff(eeg, axis=1))
+    steps = steps[np.isfinite(steps) & (steps > 0)]
+    if not steps.size:
+        return "every EEG channel is flat. Check the electrodes and the reference."
+    size = float(np.median(steps))
+    if _PLAUSIBLE[0] <= size <= _PLAUSIBLE[1]:
+        return ""
+    verdict = "small" if size < _PLAUSIBLE[0] else "large"
+    return (
+        f"the signal moves by {size:.2g} uV a sample, which is too {verdict} for EEG. "
+        "Check the source's unit, scale or gain, and the electrodes."
+    )
+
+
+class AmplitudeCheck:
+    """Listens to the start of a run."""
+
+    def __init__(self, signal: Signal) -> None:
+        self._rows = signal.of_type("eeg")
+        most = max(_MOST_VALUES // max(len(self._rows), 1), 16)
+        self._left = min(round(_LISTEN_SECONDS * signal.rate) + 1, most)
+        self._heard: list[Array] = []
+
+    def hear(self, data: Array) -> str | None:
+        """None until it has heard enough, and then what is wrong, if anything."""
+        if not self._rows:
+            return ""
+        self._heard.append(data[self._rows, : self._left])
+        self._left -= data.shape[1]
+        return None if self._left > 0 else implausible(np.hstack(self._heard))

@@ -1,0 +1,115 @@
+"""Finding Lab Streaming Layer streams, and bringing their time stamps onto our clock."""
+
+import logging
+import time
+from contextlib import suppress
+from typing import Any
+
+from bciloop.modules.drivers import import_driver
+from bciloop.modules.errors import InputError, listed
+
+_RIVAL_SECONDS = 0.3  # how long a second stream that matches gets to answer
+_OPEN_SECONDS = 10.0
+_BUFFER_SECONDS = 120
+_PLAUSIBLE_SECONDS = 60.0
+
+
+def visible_streams(seconds: float = 1.0) -> list[Any]:
+    found = import_driver("pylsl").resolve_streams(seconds)
+    return sorted(found, key=lambda info: (info.name(), info.source_id()))
+
+
+def find_stream(name: str, seconds: float) -> Any:
+    """The one stream with this name or source_id, or without a name the one of type EEG."""
+    pylsl = import_driver("pylsl")
+    quoted = f'"{name}"' if "'" in name else f"'{name}'"
+    query = f"name={quoted} or source_id={quoted}" if name else "type='EEG' or type='eeg'"
+    found = pylsl.resolve_bypred(query, 1, seconds)
+    if found:
+        found += pylsl.resolve_bypred(query, 2, _RIVAL_SECONDS)
+    distinct = list({info.uid(): info for info in found}.values())
+    if len(distinct) == 1:
+        return distinct[0]
+
+    wanted = f'called "{name}"' if name else "of type EEG"
+    if distinct:
+        rivals = listed(sorted(f"{info.name()} ({info.source_id()})" for info in distinct))
+        raise InputError(f"several streams are {wanted}: {rivals}. Give a name or a source_id.")
+    others = listed(f"{info.name()} ({info.type()})" for info in visible_streams(min(seconds, 1)))
+    raise InputError(
+        f"no LSL stream {wanted} was found in {seconds:g} s. Start the program that sends it. "
+        f"Streams found: {others or 'none'}."
+    )
+
+
+def full_description(info: Any) -> Any:
+    """With the channels' labels and units, which the answer to a search leaves out."""
+    try:
+        return import_driver("pylsl").StreamInlet(info).info(_OPEN_SECONDS)
+    except RuntimeError:
+        raise _unreachable(info) from None
+
+
+class Inlet:
+    """An open stream. It reconnects by itself to a sender that has a source_id."""
+
+    def __init__(self, info: Any) -> None:
+        self._pylsl, self.name = import_driver("pylsl"), info.name()
+        self._inlet = self._pylsl.StreamInlet(info, max_buflen=_BUFFER_SECONDS)
+        self._warned = False
+        try:
+            self._correction = self._inlet.time_correction(_OPEN_SECONDS)
+        except RuntimeError:
+            raise _unreachable(info) from None
+
+    def open(self) -> None:
+        """Samples count from now on."""
+        try:
+            self._inlet.open_stream(_OPEN_SECONDS)
+        except RuntimeError:
+            raise InputError(f'the LSL stream "{self.name}" ended as it was opened.') from None
+
+    def pull(self, least: int = 0, seconds: float = 0.0) -> tuple[list[list[Any]], list[float]]:
+        """Wait for `least` samples, and take all that have come. A lost stream is an OSError."""
+        samples, stamps = [], []
+        try:
+            if least:
+                samples, stamps = self._inlet.pull_chunk(seconds, least)
+            while waiting := self._inlet.samples_available():
+                # A power of two, since pylsl keeps a buffer for each size that it is asked for.
+                more, times = self._inlet.pull_chunk(0.0, 1 << min(waiting, 2047).bit_length() - 1)
+                samples, stamps = samples + more, stamps + times
+                if not times or len(stamps) > 2**16:
+                    break
+        except RuntimeError:
+            if not stamps:
+                raise OSError(f'the LSL stream "{self.name}" has ended.') from None
+        return samples, stamps
+
+    def local_time(self, stamp: float) -> float:
+        """One of the sender's time stamps on `time.perf_counter`."""
+        with suppress(RuntimeError):  # while it reconnects, the last value holds
+            self._correction = self._inlet.time_correction(0.0)
+        now = time.perf_counter()
+        # Some senders, muse-lsl among them, stamp with the time of day instead.
+        for age in (self._pylsl.local_clock() - stamp - self._correction, time.time() - stamp):
+            if abs(age) < _PLAUSIBLE_SECONDS:
+                return float(now - age)
+        if not self._warned:
+            self._warned = True
+            logging.getLogger("bciloop").warning(
+                'the LSL stream "%s" stamps by no known clock, so arrival times are used.',
+                self.name,
+            )
+        return now
+
+    def close(self) -> None:
+        self._inlet.close_stream()
+        del self._inlet
+
+
+def _unreachable(info: Any) -> InputError:
+    return InputError(
+        f'the LSL stream "{info.name()}" on {info.hostname()} does not answer. '
+        "Check that computer's firewall."
+    )
