@@ -1,11 +1,14 @@
 """The one sequence of cued trials: pause, cross, cue, trial, result."""
 
 import itertools
+import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from enum import IntEnum
 
 from bciloop.modules import Parameter, Script, Seconds, Show, Task
+
+_ROUND = 8
 
 
 class Phase(IntEnum):
@@ -44,9 +47,13 @@ class Sequencer(Task):
         return Phase(int(self.shown.get("TrialPhase", 0)))
 
     def order(self) -> Iterator[int]:
-        """Endless target codes."""
+        """Endless target codes. A round is long enough that its end is hard to foresee."""
+        given = 0
         while True:
-            yield from (self.random.permutation(self.choices) + 1).tolist()
+            left = self.trials - given if given < self.trials else _ROUND
+            count = self.choices * math.ceil(min(left, _ROUND) / self.choices)
+            yield from (self.random.permutation(count) % self.choices + 1).tolist()
+            given += count
 
     def present(self) -> Script:
         for number, code in enumerate(itertools.islice(self.order(), self.trials or None), 1):

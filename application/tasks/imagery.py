@@ -43,8 +43,8 @@ class Imagery(CuedTask):
             cues.bars(screen, self.classes, (chances / chances.sum()).tolist())
 
     def _draw_result(self, screen: Screen) -> None:
-        if self.outcome and self.outcome[1] is not None:
-            _, choice, code = self.outcome
+        _, choice, code = self.outcome or (0, None, 0)
+        if choice is not None:
             colour = WHITE if not code else GOOD if choice == code - 1 else BAD
             screen.text("✓" if colour == GOOD else "✗" if code else "", (0.5, 0.4), 0.25, colour)
             screen.text(self.classes[choice], (0.5, 0.62), 0.08, colour)

@@ -1,13 +1,13 @@
 """Covariances as vectors, in which a linear decoder works well."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Seconds, Signal
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.spatial.covariance import matrices, require_covariances
+from bciloop.signal_processing.spatial.symmetric import decompose, matrix_function, positive
 
 _MOST_FOR_A_MEAN = 256  # overlapping windows say much the same
 _PRIOR_SHARE = 0.1  # the trained mean counts for this share of the memory when a run starts
@@ -43,12 +43,9 @@ class TangentSpace(Filter):
                 "the training data have no whole window inside a trial. Shorten the windows, or "
                 "name a recording's markers with --labels."
             )
-        chosen = all_trials[usable[:: math.ceil(len(usable) / _MOST_FOR_A_MEAN)]]
-        chosen = matrix_function(*np.linalg.eigh(chosen), _positive)
+        chosen = positive(all_trials[usable[:: math.ceil(len(usable) / _MOST_FOR_A_MEAN)]])
         means = [mean_riemann(band, tol=1e-3, maxiter=200) for band in chosen.swapaxes(0, 1)]
-        self.whitening_ = matrix_function(
-            *np.linalg.eigh(np.array(means)), lambda value: value**-0.5
-        )
+        self.whitening_ = matrix_function(*decompose(np.array(means)), lambda value: value**-0.5)
 
     def start(self) -> None:
         self._whitening = self.whitening_
@@ -70,10 +67,7 @@ class TangentSpace(Filter):
         return block.with_data(vectors.reshape(block.count, -1).T)
 
     def _whitened(self, covariances: Array) -> tuple[Array, Array]:
-        values, vectors = np.linalg.eigh(
-            self._whitening @ covariances @ self._whitening.swapaxes(-1, -2)
-        )
-        return _positive(values), vectors
+        return decompose(self._whitening @ covariances @ self._whitening.swapaxes(-1, -2))
 
     def _follow(self, covariance: Array) -> Array:
         """Step along the geodesic toward the new covariance, carrying the axes along."""
@@ -82,13 +76,3 @@ class TangentSpace(Filter):
         step = matrix_function(values, vectors, lambda value: value ** (-0.5 / self._seen))
         self._whitening = step @ self._whitening
         return matrix_function(values, vectors, np.log)
-
-
-def matrix_function(values: Array, vectors: Array, function: Callable[[Array], Array]) -> Array:
-    """A function of symmetric matrices, from their eigenvalues and eigenvectors."""
-    return np.asarray((vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2))
-
-
-def _positive(values: Array) -> Array:
-    """Rounding can take an eigenvalue to 0 or below."""
-    return np.asarray(np.maximum(np.abs(values), 1e-12))

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 
 from bciloop.modules import Hertz, Microvolts, Parameter, Seconds
 from bciloop.modules.signal import Array
+from bciloop.source.simulation.head import Head
 from bciloop.source.simulation.noise import ShapedNoise, peak
 from bciloop.source.simulation.participant import Response
 
@@ -20,7 +21,7 @@ MOVEMENTS = {
     "feet": (-0.2, -0.2, 1.0),
     "rest": (0.0, 0.0, 0.0),
 }
-_WIDTH = 0.3
+_WIDTH, _LEAN = 0.3, 0.3
 _REBOUND_SECONDS = 1.5
 
 
@@ -44,7 +45,7 @@ class Sensorimotor(Response):
     def start(self) -> None:
         participant = self.participant
         rate, random = participant.signal.rate, participant.random
-        self._patterns = np.array([participant.head.pattern(site, _WIDTH) for site in AREAS]).T
+        self._patterns = np.array([_pattern(participant.head, site) for site in AREAS]).T
         self._mu = ShapedNoise(len(AREAS), rate, peak(self.mu_frequency, 1.0), random("mu"))
         self._beta = ShapedNoise(len(AREAS), rate, peak(self.beta_frequency, 2.5), random("beta"))
         self._random, self._vigour = random("effort"), 1.0
@@ -73,6 +74,12 @@ class Sensorimotor(Response):
         mu = self.mu * left * self._mu.take(count)
         beta = self.beta * (left + 3 * strength * self.rebound * released) * self._beta.take(count)
         data += self._patterns @ (mu + beta)
+
+
+def _pattern(head: Head, site: str) -> Array:
+    """A source in the central sulcus leans backward, which is why a pair across it sees it."""
+    before, behind = head.pattern(f"F{site}", _WIDTH), head.pattern(f"CP{site[1:]}", _WIDTH)
+    return np.asarray(head.pattern(site, _WIDTH) + _LEAN * (behind - before))
 
 
 class Lagging:

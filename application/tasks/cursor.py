@@ -1,0 +1,184 @@
+"""The cursor task."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bciloop.application.movement.sequencer import Phase, Sequencer
+from bciloop.application.movement.trials import Trial, TrialCollector
+from bciloop.application.movement.workspace import Layout, Target, usual_targets, workspace
+from bciloop.application.views.cursor_view import CursorView
+from bciloop.modules import (
+    Block,
+    InputError,
+    Paradigm,
+    Parameter,
+    ParameterError,
+    Screen,
+    Script,
+    Show,
+    Signal,
+)
+from bciloop.modules.paradigm import Origin
+from bciloop.modules.scores import Decision, HeldOut, choice_scores
+
+_FULL_SCALE = 4095  # of the states CursorPosX and CursorPosY, as in BCI2000
+_MOST_TARGETS = 64
+
+
+class Cursor(Sequencer):
+    """The control signal is a cursor's speed (Wolpaw and others 1991; McFarland and others 2003).
+
+    In the layout right-edge it crosses the screen in `duration` and is steered up or down. In
+    basket it falls and is steered sideways. In free it goes where it is steered, with x and y or
+    along the targets' line, until it touches a target or `duration` is over. Places are in percent
+    from the bottom left.
+    """
+
+    layout: Layout = Parameter("right-edge", recorded=True, help="How the cursor moves")
+    targets: int | list[tuple[float, float, float, float]] = Parameter(
+        4, ge=2, le=_MOST_TARGETS, recorded=True, help="How many, or each as [x, y, width, height]"
+    )
+    sequence: list[int] = Parameter([], ge=1, help="Target codes to repeat; by default shuffled")
+    speed: float = Parameter(
+        30.0, gt=0, live=True, help="Percent a second at a control signal of 1"
+    )
+    size: float = Parameter(5.0, gt=0, le=50, recorded=True, help="The cursor's width in percent")
+    home: list[float] = Parameter([50, 50], ge=0, le=100, recorded=True, help="Where it starts")
+    any_target: bool = Parameter(True, help="For free: touching a wrong target ends the trial too")
+
+    trials = 32
+    pause = cue = result = 1.1
+    jitter = ready = 0.0
+    duration = 2.0
+
+    @classmethod
+    def adopt(cls, origin: Origin) -> dict[str, Any]:
+        return {"targets": len(origin.classes)} if origin.classes else {}
+
+    @property
+    def choices(self) -> int:
+        return self.targets if isinstance(self.targets, int) else len(self.targets)
+
+    def paradigm(self) -> Paradigm:
+        space = workspace(self.layout, self._targets(), [50, 50], self.size, 2)
+        facts = {"targets": [list(target[:2]) for target in space.targets], "axes": space.axes}
+        classes = tuple(str(code) for code in range(1, self.choices + 1))
+        return Paradigm(classes, ("Trial", "Feedback"), ("steering",), facts)
+
+    def configure(self, control: Signal) -> None:
+        most = 2 if self.layout == "free" else 1
+        if not control.rate or control.elements or control.channel_count > most:
+            raise InputError(
+                f"it needs {'one or two speeds' if most > 1 else 'one speed'} at a steady rate. "
+                "Use windows, and end the filters with linear-map or a decoder, and normaliser."
+            )
+        if len(self.home) != 2:
+            raise ParameterError("home", "must be two numbers, x and y.")
+        if max(self.sequence, default=0) > self.choices:
+            raise ParameterError("sequence", f"may hold only 1 to {self.choices}, the targets.")
+
+    def start(self) -> None:
+        channels = self.control.channel_count
+        self._space = workspace(self.layout, self._targets(), self.home, self.size, channels)
+        self._view = CursorView(self._space)
+        # A column moves the cursor when it comes, wherever its window began.
+        self._collector = TrialCollector(replace(self.control, span=(0, 0)))
+        self._number, self._path = 0, [np.array(self._space.start)]
+        self._outcome: tuple[int, int | None, int] | None = None  # trial, target hit, target code
+
+    def order(self) -> Iterator[int]:
+        return itertools.cycle(self.sequence) if self.sequence else super().order()
+
+    def trial(self, number: int, code: int) -> Script:
+        yield Show(0, ResultCode=0, **_position_states(self._space.start))
+        yield from super().trial(number, code)
+
+    def act(self, number: int, code: int) -> Script:
+        yield Show(self.duration, until=lambda: self._is_decided(number))
+
+    def process(self, block: Block) -> None:
+        for trial in self._collector.add(block):
+            self._advance(trial)
+            if not self._is_decided(trial.number):
+                travelled = self.layout != "free" and len(trial.samples)
+                position = self._path[len(trial.samples)]
+                self._finish(trial, self._space.reached(position) if travelled else None)
+        if block.count and (current := self._collector.current):
+            self._advance(current)
+            self.show(**_position_states(self._path[-1].tolist()))
+
+    def results(self) -> dict[str, Any]:
+        seconds = self.decisions[-1].sample / self.control.source_rate if self.decisions else 0
+        return self._scores(self.decisions, seconds)
+
+    def score(self, held_out: Sequence[HeldOut]) -> dict[str, Any]:
+        decisions = [decision for part in held_out for decision in part.decisions]
+        return self._scores(decisions, sum(part.seconds for part in held_out))
+
+    def draw(self, screen: Screen) -> None:
+        code, outcome = int(self.shown.get("TargetCode", 0)), self._outcome
+        if self.shown.get("Trial"):
+            begun = self.shown["Trial"] == self._number
+            self._view.moving(screen, code, self._path[-1] if begun else self._space.start)
+        elif self.phase == Phase.RESULT and outcome:
+            decided = outcome[0] == self._number
+            self._view.result(screen, outcome[2] * decided, outcome[1], self._path[-1])
+        else:
+            self._view.waiting(screen, code)
+
+    def _targets(self) -> list[Target]:
+        if isinstance(self.targets, int):
+            return usual_targets(self.layout, self.targets)
+        targets = [Target(*rectangle) for rectangle in self.targets]
+        if not 0 < len(targets) <= _MOST_TARGETS or min(min(t[2:]) for t in targets) <= 0:
+            raise ParameterError(
+                "targets",
+                f"must be 1 to {_MOST_TARGETS} rectangles that have a width and a height.",
+            )
+        return targets
+
+    def _is_decided(self, number: int) -> bool:
+        return self._outcome is not None and self._outcome[0] == number
+
+    def _advance(self, trial: Trial) -> None:
+        """Take the steps of the trial's new columns."""
+        if trial.number != self._number:
+            self._number, self._path = trial.number, [np.array(self._space.start)]
+        code = self.states.value("TargetCode", trial.start)
+        for place in range(len(self._path) - 1, len(trial.samples)):
+            if self._is_decided(trial.number):
+                return
+            seconds = (trial.samples[place] - trial.start) / self.control.source_rate
+            step = self.speed * trial.data[:, place] / self.control.rate
+            progress = (seconds + 1 / self.control.rate) / self.duration
+            self._path.append(self._space.moved(self._path[-1], step, progress))
+            if self.layout == "free":
+                touched = self._space.touched(*self._path[-2:])
+                if hits := [hit for hit in touched if self.any_target or hit + 1 == code]:
+                    self._finish(trial, hits[0], seconds=round(float(seconds), 3))
+
+    def _finish(self, trial: Trial, hit: int | None, **details: float) -> None:
+        code = int(self.states.value("TargetCode", trial.start))
+        self._outcome = (trial.number, hit, code)
+        if self.setting.trained:
+            choice = None if hit is None else str(hit + 1)
+            self.decide(choice, str(code) if code else None, trial=trial.number, **details)
+            self.show(ResultCode=0 if hit is None else hit + 1)
+
+    def _scores(self, decisions: Sequence[Decision], seconds: float) -> dict[str, Any]:
+        if self.layout != "free":
+            return choice_scores(decisions, self.choices, seconds)
+        # Where only the right target can be hit, nothing is chosen, so there is no chance level.
+        scores = choice_scores(decisions, self.choices if self.any_target else 0, seconds)
+        times = [d.details["seconds"] for d in decisions if d.choice and d.choice == d.target]
+        scores["timeouts"] = sum(decision.choice is None for decision in decisions)
+        return scores | ({"seconds_to_hit": float(np.median(times))} if times else {})
+
+
+def _position_states(position: Sequence[float]) -> dict[str, Any]:
+    x, y = (round(_FULL_SCALE * percent / 100) for percent in position)
+    return {"CursorPosX": x, "CursorPosY": y}
