@@ -10,6 +10,7 @@ from bciloop.signal_processing.decoders.decoder import Decoder
 
 _MAD_TO_SIGMA = 1.4826
 _MOST_FEATURES = 8192
+_LEAST_GAIN = 0.05
 
 
 class Lda(Decoder):
@@ -18,6 +19,8 @@ class Lda(Decoder):
     Features are scaled by their robust spread and clipped, so that blinks weigh little. C is
     shrunk toward the identity (Ledoit and Wolf 2004). For epochs it is also made block-Toeplitz
     and tapered, since background EEG is about stationary (Sosulski and Tangermann 2022).
+    The difference between two classes of epochs comes from few sources at few times, so the parts
+    of it that are no larger than its sampling noise are shrunk away.
     """
 
     shrinkage: float | Literal["auto"] = Parameter(
@@ -25,6 +28,7 @@ class Lda(Decoder):
     )
     clip: float = Parameter(3.0, ge=0, help="Robust deviations at which to clip; 0 for never")
     toeplitz: bool = Parameter(True, help="Treat the noise in epochs as stationary")
+    denoise: bool = Parameter(True, help="Shrink the noise in two classes' difference of epochs")
 
     def learn(self, examples: Examples) -> None:
         trials, labels = examples.trials, examples.labels
@@ -38,6 +42,8 @@ class Lda(Decoder):
         features = self._features(trials)
         means = np.array([features[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
         covariance = self._covariance(features - means[labels], timed)
+        if self.denoise and self.shrinkage and timed and len(means) == 2:
+            means = _denoised(means, covariance, features, labels, self.input.shape)
         if self.shrinkage:
             self.weights_ = np.linalg.solve(covariance, means.T)
         else:
@@ -87,3 +93,28 @@ def _block_toeplitz(covariance: Array, channels: int, times: int) -> Array:
     steps = np.arange(times)
     stationary = by_lag[steps[None, :] - steps[:, None] + times - 1]
     return np.asarray(stationary.transpose(2, 0, 3, 1).reshape(covariance.shape))
+
+
+def _denoised(
+    means: Array, covariance: Array, features: Array, labels: Array, shape: tuple[int, ...]
+) -> Array:
+    """Whitened, the difference of the means is (channels, times) plus white noise of known size.
+
+    Each singular value, and each time, is scaled by 1 - noise / power (James and Stein 1961). The
+    times get the root of that, since the two estimates share their noise.
+    """
+    values, vectors = np.linalg.eigh(covariance)
+    roots = np.sqrt(np.maximum(values, 1e-12 * values.max()))
+    whitening = vectors / roots @ vectors.T
+    noise = np.var((features - means[labels]) @ whitening) * np.sum(1 / np.bincount(labels))
+    difference = (whitening @ (means[1] - means[0])).reshape(shape)
+
+    def gain(power: Array) -> Array:
+        return np.maximum(1 - noise / np.maximum(power, 1e-300), _LEAST_GAIN)
+
+    left, singular, right = np.linalg.svd(difference, full_matrices=False)
+    powers = np.pad(np.mean(difference**2, axis=0), 1, "edge")
+    in_time = np.sqrt(gain(np.convolve(powers, [0.25, 0.5, 0.25], "valid")))
+    cleaned = left * (singular * gain(singular**2 / max(shape))) @ right * in_time
+    half = vectors * roots @ (vectors.T @ cleaned.ravel()) / 2
+    return np.asarray(means.mean(axis=0) + np.array([-half, half]))
