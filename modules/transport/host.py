@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import msgpack
 import zmq
 
-from bciloop.modules.transport.lifeline import ORPHANED, Lifeline
+from bciloop.modules.transport.lifeline import OPERATOR_LOST, ORPHANED, Lifeline
 from bciloop.modules.transport.sockets import TITLES, Sockets
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ class Host:
             self._stage.make_safe()
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
-        header = msgpack.packb({"type": "abort"})
+        header = msgpack.packb({"type": "abort", "reason": OPERATOR_LOST})
         self._alarm.send(b"M\0\0\0" + len(header).to_bytes(4, "little") + header)
         try:
             print(f"error: the Operator is gone, so {TITLES[self._role]} stops.", file=sys.stderr)

@@ -17,6 +17,9 @@ BEAT = 0.2  # seconds
 SILENT_BEATS = 9
 
 ORPHANED = 3  # the exit status of a module that lost its Operator
+OPERATOR_LOST = (
+    f"the Operator did not answer for {SILENT_BEATS * BEAT:.1f} s, so the modules stopped."
+)
 
 
 class Lifeline(threading.Thread):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Protocol
 
 from bciloop.modules.block import Block
-from bciloop.modules.errors import BciloopError, InputError, blame
+from bciloop.modules.errors import BciloopError, InputError, RunError, blame
 from bciloop.modules.transport.sockets import TITLES
 from bciloop.modules.transport.wire import Message
 
@@ -97,7 +97,9 @@ class Stage(ABC):
         """The handshake goes round the ring, on the data sockets, before block 0."""
         self.links.forward({"type": "hello"})
 
-    def on_abort(self) -> None:
+    def on_abort(self, reason: str = "") -> None:
+        if reason:
+            raise RunError(reason)
         self.finish()
 
     def finish(self) -> None:

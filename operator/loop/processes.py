@@ -13,7 +13,7 @@ from pathlib import Path
 import zmq
 
 from bciloop.modules.transport import wire
-from bciloop.modules.transport.lifeline import BEAT, ORPHANED, SILENT_BEATS
+from bciloop.modules.transport.lifeline import BEAT, OPERATOR_LOST, ORPHANED, SILENT_BEATS
 from bciloop.modules.transport.shared import SHARED, SharedSlots
 from bciloop.modules.transport.sockets import OPERATOR, ROLES, TITLES, Socket, Sockets, make_keys
 from bciloop.operator.loop.crew import Remote
@@ -133,27 +133,23 @@ class Processes:
 
     def _loss(self, role: str) -> str | None:
         child, line, title = self._children.get(role), self._switchboard.lines[role], TITLES[role]
-        silence = f"{SILENT_BEATS * BEAT:.1f} s"
+        status = child.poll() if child else None
+        if status == ORPHANED:
+            return OPERATOR_LOST
+        if status is not None and status < 0:
+            return f"{title} was killed (signal {-status})."
+        if status is not None:
+            return f"{title} ended with status {status}."
+
+        silence = f"has not answered for {line.silent * BEAT:.1f} s."
+        if line.silent < SILENT_BEATS:
+            return None
         if child is None:
-            return (
-                f"{title} has not answered for {silence}."
-                if line.inbox and line.silent >= SILENT_BEATS
-                else None
-            )
-        if (status := child.poll()) is not None:
-            if status == ORPHANED:
-                return f"the Operator did not answer for {silence}, so the modules stopped."
-            return (
-                f"{title} was killed (signal {-status})."
-                if status < 0
-                else f"{title} ended with status {status}."
-            )
-        if line.silent >= (
-            _WORKING_BEATS if line.silent >= SILENT_BEATS and _working(child.pid) else SILENT_BEATS
-        ):
-            child.kill()
-            return f"{title} froze: it has not answered for {line.silent * BEAT:.1f} s."
-        return None
+            return f"{title}, on another host, {silence}" if line.inbox else None
+        if line.silent < _WORKING_BEATS and _working(child.pid):
+            return None
+        child.kill()
+        return f"{title} froze: it {silence}"
 
 
 def _private_folder() -> Path:

@@ -1,0 +1,188 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from kit import filtered, pipeline
+from scipy.signal import butter, sosfilt
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+from bciloop.modules import Block, Change, Examples, Filter, InputError, Paradigm, RunError, Signal
+from bciloop.modules.testing.streams import split
+from bciloop.signal_processing.decoders.lda import Lda
+from bciloop.signal_processing.intake import Intake
+
+SIGNAL = Signal(("C3", "C4", "EOG"), 256, ("eeg", "eeg", "eog"))
+TIMES = np.arange(2560) / 256
+NOISE = np.random.default_rng(0).standard_normal((3, 2560))
+NOISE[:, 0] = 0
+
+
+def amplitude(data, frequency):
+    return 2 * abs(np.mean(data[1280:] * np.exp(2j * np.pi * frequency * TIMES[1280:])))
+
+
+def test_the_bandpass_is_butterworths_and_an_offset_does_not_ring():
+    expected = sosfilt(butter(2, [1, 15], "bandpass", fs=256, output="sos"), NOISE)
+    found = filtered([{"use": "bandpass", "low": 1, "high": 15}], SIGNAL, NOISE + 100_000)
+    np.testing.assert_allclose(found.data, expected, atol=1e-5)
+
+
+def test_a_narrow_steep_band_is_stable():
+    band = {"use": "bandpass", "low": 9.5, "high": 10.5, "order": 10}
+    assert abs(filtered([band], SIGNAL, NOISE).data).max() < 1
+
+
+@pytest.mark.parametrize(("mains", "other"), [(50, 60), (60, 50)])
+def test_the_notch_detects_the_mains(mains, other):
+    waves = sum(
+        size * np.sin(2 * np.pi * f * TIMES) for f, size in ((mains, 30), (other, 3), (10, 5))
+    )
+    output = filtered(["notch"], SIGNAL, NOISE + waves).data[0]
+    assert amplitude(output, mains) < 0.1
+    assert [amplitude(output, other), amplitude(output, 10)] == pytest.approx([3, 5], rel=0.06)
+
+
+def test_references_leave_other_kinds_of_channel_alone():
+    left, right, eye = NOISE
+    np.testing.assert_allclose(
+        filtered(["reference"], SIGNAL, NOISE).data, [(left - right) / 2, (right - left) / 2, eye]
+    )
+    np.testing.assert_allclose(
+        filtered([{"use": "reference", "to": "c4"}], SIGNAL, NOISE).data[0], left - right
+    )
+    np.testing.assert_allclose(
+        filtered([{"use": "bipolar", "pairs": "C4-C3"}], SIGNAL, NOISE).data, [right - left]
+    )
+
+
+def test_branches_join_on_the_samples_that_all_have():
+    filters = [
+        {"use": "windows", "name": "short", "length": "0.5 s"},
+        {"use": "windows", "name": "long", "length": "1 s", "input": "source"},
+        {"use": "channels", "names": ["C3 0s"], "input": ["short", "long"]},
+    ]
+    with pytest.raises(InputError, match="no channel"):
+        pipeline(filters, SIGNAL)
+    filters[2]["names"] = ["short:C3 0s", "long:C3 0s"]
+
+    joined = filtered(filters, SIGNAL, NOISE, size=50)
+
+    assert joined.samples.tolist() == list(range(255, 2560, 32))
+    np.testing.assert_array_equal(joined.data, [NOISE[0, joined.samples]] * 2)
+
+
+@pytest.mark.parametrize(
+    ("filters", "message"),
+    [
+        (["notch", {"use": "bandpass", "input": "noch"}], 'Did you mean "notch"'),
+        (["notch", {"use": "bandpass", "input": "source"}], "no filter takes the output of notch"),
+        (["windows", {"use": "channels", "input": ["source", "windows"]}], "one rate"),
+        (["epochs", "bandpass"], "needs a continuous signal"),
+        ([{"use": "epochs", "on": "TargetCode"}], "lets filters see only"),
+    ],
+)
+def test_a_chain_that_cannot_work_is_refused(filters, message):
+    with pytest.raises(InputError, match=message):
+        pipeline(filters, SIGNAL)
+
+
+@given(st.sets(st.integers(0, 799), max_size=12), st.integers(1, 300), st.integers(0, 512))
+def test_each_event_gives_an_epoch_or_a_reject_however_it_is_cut_or_delayed(onsets, size, late):
+    epochs = pipeline(
+        [{"use": "epochs", "length": "250 ms", "delay": "-62.5 ms", "bin": 0}], SIGNAL
+    )
+    ramp, found = np.tile(np.arange(800.0), (3, 1)), {}
+    for start in range(0, 800, size):
+        end = min(start + size, 800)
+        due = [onset for onset in sorted(onsets) if start <= min(onset + late, 799) < end]
+        changes = tuple(Change(onset, "StimulusBegin", 1) for onset in due)
+        block = epochs.process(Block(ramp[:, start:end], start, end, changes=changes))
+        found |= dict(zip(block.samples.tolist(), block.trials[:, 0].tolist(), strict=True))
+
+    whole = [onset for onset in onsets if 16 <= onset <= 800 - 48]
+    assert found == {onset: list(range(onset - 16, onset + 48)) for onset in whole}
+    assert epochs.stop()["epochs"] == {"epochs": len(whole), "rejected": len(onsets) - len(whole)}
+
+
+def test_nan_costs_only_the_output_that_was_made_from_it():
+    data = NOISE.copy()
+    data[0, 1000:1010], data[1, 1500] = np.nan, np.inf
+    for size in (7, 2560):
+        windows = filtered(["bandpass", "windows"], SIGNAL, data, size=size)
+        assert np.isfinite(windows.data).all()
+        sound = [s for s in range(255, 2560, 32) if np.isfinite(data[:, s - 255 : s + 1]).all()]
+        assert windows.samples.tolist() == sound
+
+
+def test_a_dead_channel_is_taken_as_flat_but_a_dead_amplifier_gives_nothing():
+    data = NOISE.copy()
+    data[0, 100:] = np.nan
+    assert filtered(["bandpass"], SIGNAL, data).samples.tolist() == [*range(100), *range(612, 2560)]
+    data[:, 100:] = np.nan
+    assert filtered(["bandpass"], SIGNAL, data).samples.tolist() == list(range(100))
+
+
+@pytest.mark.parametrize("size", [1, 37, 400])
+def test_filters_see_no_label_until_its_trial_is_decided(size):
+    changes = [
+        (10, "TargetCode", 2),
+        (10, "Trial", 1),
+        (100, "Trial", 0),
+        (120, "TargetCode", 1),
+        (120, "Trial", 2),
+        (120, "StimulusType", 1),
+    ]
+    whole = Block(NOISE[:, :400], 0, 400, changes=tuple(map(Change._make, changes)))
+    intake = Intake(SIGNAL, Paradigm(), reveal_after=50)
+
+    pieces = [
+        p
+        for block in split(whole, SIGNAL, list(range(size, 400, size)))
+        for p in intake.process(block)
+    ]
+
+    assert {name for p in pieces for name in (*p.states, *(c.name for c in p.changes))} == {"Trial"}
+    assert [(p.start, p.revealed) for p in pieces if p.revealed] == [
+        (150, (Change(10, "TargetCode", 2),))
+    ]
+
+
+def test_an_untrained_decoder_gives_nothing():
+    assert not filtered(["epochs", "lda"], SIGNAL, NOISE, [Change(5, "StimulusBegin", 1)]).count
+
+
+class Shrinks(Filter):
+    def process(self, block):
+        return block.with_data(block.data[:, 1:])
+
+
+def test_output_of_another_shape_than_declared_is_named():
+    with pytest.raises(RunError, match="Shrinks: process gave data of shape"):
+        filtered([f"{__file__}:Shrinks"], SIGNAL, NOISE)
+
+
+def trained(data, labels, **values):
+    decoder = Lda(**values)
+    decoder.connect(SIGNAL.as_features(map(str, range(len(data)))), Paradigm(("a", "b")))
+    columns = np.arange(len(labels))
+    decoder.fit(Examples(data, labels, columns, 0 * columns, columns + 1))
+    return decoder.process(Block(data, 0, len(labels))).data[0]
+
+
+LABELS = np.arange(2560) % 2.0
+
+
+def test_plain_lda_gives_scikit_learns_log_odds():
+    data = NOISE + np.outer([1, 0.5, 0], LABELS)
+    expected = (
+        LinearDiscriminantAnalysis(solver="lsqr").fit(data.T, LABELS).decision_function(data.T)
+    )
+    np.testing.assert_allclose(trained(data, LABELS, shrinkage=0, clip=0), expected, atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "extra", [0 * NOISE[0], NOISE[0] + 2 * LABELS, -(NOISE.sum(0) + 2 * LABELS)]
+)
+def test_lda_copes_with_a_singular_covariance(extra):
+    data = np.vstack([NOISE + np.outer([2, 0, 0], LABELS), extra])
+    assert np.mean((trained(data, LABELS) > 0) == LABELS) == pytest.approx(0.841, abs=0.03)
