@@ -19,6 +19,13 @@ class Attachment:
     def text(self) -> str:
         return decode_text(self.content, self.name)
 
+    def __str__(self) -> str:
+        return self.name
+
+    def plain(self) -> Any:
+        """As a run file keeps it."""
+        return {"name": self.name, "content": self.content}
+
     @classmethod
     def load(cls, value: object, folders: tuple[Path, ...]) -> Self:
         """Find a path in `folders`. Without folders, as for a recording's values, open nothing."""
@@ -36,7 +43,10 @@ class Attachment:
             if path.is_file():
                 if path.stat().st_size > limits.RECORD_BYTES // 4:
                     raise ValueError(f"the file is over {limits.RECORD_BYTES // 2**22} MiB")
-                return cls(path.name, path.read_bytes())
+                try:
+                    return cls(path.name, path.read_bytes())
+                except OSError as error:
+                    raise ValueError(f"it cannot be read: {error.strerror}") from None
         raise ValueError(f"there is no such file in {folders[0]}")
 
     @classmethod
@@ -46,6 +56,6 @@ class Attachment:
         return core_schema.with_info_plain_validator_function(
             lambda value, info: cls.load(value, info.context["folders"]),
             serialization=core_schema.plain_serializer_function_ser_schema(
-                lambda file: {"name": file.name, "content": file.content}
+                lambda file: file.plain()
             ),
         )

@@ -2,7 +2,8 @@
 
 import socket
 
-from bciloop.modules import Output, Parameter, ParameterError
+from bciloop.application.outputs.addressing import one_line, split_address
+from bciloop.modules import Output, Parameter
 
 
 class Udp(Output):
@@ -25,7 +26,7 @@ class Udp(Output):
 
     def send(self, text: str) -> None:
         assert self._socket is not None
-        self._socket.sendto(f"{text}\n".encode(), self._peer)
+        self._socket.sendto(f"{one_line(text)}\n".encode(), self._peer)
 
     def move(self, command: str | None) -> None:
         self.send(command or self.neutral)
@@ -33,10 +34,3 @@ class Udp(Output):
     def stop(self) -> None:
         if self._socket:
             self._socket.close()
-
-
-def split_address(address: str, key: str = "address") -> tuple[str, int]:
-    host, _, port = address.rpartition(":")
-    if not host or not port.isdecimal() or not 0 < int(port) < 65536:
-        raise ParameterError(key, f'is "{address}", but must be host:port, as "127.0.0.1:20321".')
-    return host.strip("[]"), int(port)

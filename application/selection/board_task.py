@@ -62,6 +62,9 @@ class BoardTask(Task):
     )
     icons: list[Attachment] = Parameter([], recorded=True, help="The pictures that cells name")
     copy: str = Parameter("", recorded=True, help="Text to copy; empty for free use")
+    random_cues: int = Parameter(
+        0, ge=0, recorded=True, help="Cells to cue at random after `copy`, as for a calibration"
+    )
     intent: str = Parameter(
         "HELLO", recorded=True, help="What the simulated participant means in free use"
     )
@@ -102,6 +105,8 @@ class BoardTask(Task):
 
     def configure(self, control: Signal) -> None:
         self._copied = wishes.parse_wishes(self.layout, self.copy, "copy")
+        if self.layout.predictions and not self.words:
+            raise ParameterError("words", 'is needed for this board\'s predictions. Try "english".')
         self._language = language_model(self.words) if self.words else None
         self.view = BoardView(self.layout, self.icons, self.copy)
 
@@ -113,8 +118,9 @@ class BoardTask(Task):
         self._last: Cell | None = None  # the script's own record of the last choice
         self._strayed = self._free = False
         self._restored: list[str] = []
-        folder = self.setting.folder
-        self._keeper = Keeper(Path(folder), self.board.name, self.warn) if folder else None
+        # What a simulated participant wrote must never come back as a real user's text.
+        folder, name = self.setting.folder, "simulated-" * self.setting.simulated + self.board.name
+        self._keeper = Keeper(Path(folder), name, self.warn) if folder else None
 
     def stop(self) -> None:
         if keeper := getattr(self, "_keeper", None):
@@ -126,6 +132,9 @@ class BoardTask(Task):
         desk = self.on_screen
         for number, target in wishes.copying(desk, self._copied, lambda: self._last):
             yield from self._selection(target, number + 1)
+        for number in range(self.random_cues):
+            target = wishes.at_random(desk, self.random)
+            yield from self._selection(target, len(self._copied) + number + 1)
         yield from self._restore()
         for target in self._free_targets():
             if desk.ended:
@@ -175,6 +184,8 @@ class BoardTask(Task):
             if not self.desk.acts(self.chosen):
                 details["ignored"] = True
             self._carry_out(self.chosen)
+        else:
+            self.desk.leave_region()
         wanted = None if target is None else page.cells[target].name
         choice = self.chosen.name if self.chosen else None
         self.decide(choice, wanted, text=self.desk.text, **details)
@@ -218,6 +229,10 @@ class BoardTask(Task):
         self.view.draw_cells(screen, self.on_screen, page, brightness, look)
         self.view.draw_marks(screen, page, cued, chosen)
 
+    def announce(self, page: Page, cued: int) -> Script:
+        """The steps that tell a cue, beyond its mark on the screen. The pause follows."""
+        yield from ()
+
     def feedback(self) -> Script:
         """The steps after a cell was chosen."""
         yield Show(1)
@@ -225,12 +240,15 @@ class BoardTask(Task):
     def _selection(self, target: int | None, copying: int) -> Script:
         page = self.on_screen.page
         yield Show(
-            self.pause,
+            0,
             Page=self.layout.numbers[page.name],
             TargetCode=0 if target is None else target + 1,
             Copying=copying,
             PhaseInSequence=1,
         )
+        if copying and target is not None:
+            yield from self.announce(page, target)
+        yield Show(self.pause)
         self._asked = self._answered + 1
         self.shown_trial += 1
         yield Show(0, Trial=self.shown_trial, PhaseInSequence=2)
@@ -245,10 +263,11 @@ class BoardTask(Task):
             self.on_screen.choose(self._last)
 
     def _free_targets(self) -> Iterator[int | None]:
-        meant = self.intent if self.setting.simulated and not self.copy else ""
+        cued = self.copy or self.random_cues
+        meant = self.intent if self.setting.simulated and not cued else ""
         cells = wishes.parse_wishes(self.layout, meant, "intent")
         yield from wishes.meaning(self.on_screen, cells, lambda: self._last)
-        if self.setting.open_ended or not (self.copy or meant):
+        if self.setting.open_ended or not (cued or meant):
             yield from itertools.repeat(None)
 
     def _restore(self) -> Script:

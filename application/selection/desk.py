@@ -94,12 +94,16 @@ class Desk:
         else:
             messages = self._act(cell)
         self.armed = self.armed and "standby" in cell.do
-        self.page = self.board.page(self.work.page)
+        self.leave_region()
         if self.work != before and "undo" not in cell.do:
             self.earlier = [*self.earlier[-_MOST_UNDONE:], before]
         if self.board.echo and self.text != before.text:
             messages.insert(0, Message(edit(before.text, self.text), None))
         return messages
+
+    def leave_region(self) -> None:
+        """After a choice, or after none: so looking away gets out of a wrong region."""
+        self.page = self.board.page(self.work.page)
 
     def _act(self, cell: Cell) -> list[Message]:
         self.work = replace(self.work, text=self.typed(cell))

@@ -5,9 +5,8 @@ from typing import Any
 
 from bciloop.application.selection.board import Page
 from bciloop.application.selection.board_task import BoardTask
-from bciloop.application.selection.flashes import Flash, FlashTrial
+from bciloop.application.selection.flashes import Flash, FlashTrial, require_epoch_scores
 from bciloop.application.selection.patterns import Groups, Pattern, flash_groups, flash_orders
-from bciloop.application.tasks.oddball import require_epoch_scores
 from bciloop.modules import Block, Paradigm, Parameter, Script, Seconds, Show, Signal
 from bciloop.modules.paradigm import TARGET_CLASSES
 

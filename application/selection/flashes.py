@@ -7,6 +7,7 @@ import numpy as np
 
 from bciloop.application.selection.board import Page
 from bciloop.application.selection.evidence import Evidence
+from bciloop.modules import InputError, Signal
 from bciloop.modules.scores import best
 
 _OUTLIERS = 0.02
@@ -79,3 +80,10 @@ class FlashTrial:
                 if (cell := self.evidence.confident()) is not None:
                     return True, cell
         return (False, None) if self.end is None else (True, self.evidence.final())
+
+
+def require_epoch_scores(control: Signal) -> None:
+    if control.rate or control.shape != (1,):
+        raise InputError(
+            "it needs one score for each stimulus. End the filters with epochs and a decoder."
+        )

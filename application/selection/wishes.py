@@ -9,6 +9,8 @@ from functools import partial
 from itertools import groupby
 from operator import eq
 
+import numpy as np
+
 from bciloop.application.selection.board import Board, Cell
 from bciloop.application.selection.desk import Desk, shared_length
 from bciloop.modules import ParameterError
@@ -61,6 +63,16 @@ def copying(
                 break
 
 
+def at_random(desk: Desk, random: np.random.Generator) -> int | None:
+    """A cell of the present page that does not stop the board."""
+    places = [
+        place
+        for place, cell in enumerate(desk.page.cells)
+        if desk.offers(cell) and not {"standby", "pause", "end"}.intersection(cell.do)
+    ]
+    return int(random.choice(places)) if places else None
+
+
 def meaning(desk: Desk, cells: list[Cell], last: Callable[[], Cell | None]) -> Iterator[int | None]:
     """The steps of someone who corrects errors, takes predictions and wakes a sleeping board."""
     steps = 1 + max(page.name.count("/") for page in desk.board.pages) + bool(desk.board.pages[1:])
@@ -100,7 +112,7 @@ def _toward(desk: Desk, *wanted: Cell) -> int | None:
 
 
 def _or_any(desk: Desk, step: int | None) -> int | None:
-    """The only way out of a wrong region is through one of its cells."""
+    """The quick way out of a wrong region is through one of its cells."""
     if step is not None or not desk.page.whole:
         return step
     offered = [(place, cell) for place, cell in enumerate(desk.page.cells) if desk.offers(cell)]

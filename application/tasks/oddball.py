@@ -1,15 +1,21 @@
 """The oddball task."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from bciloop.application.display.sounds import Speaker, Tone, check_sound
+from bciloop.application.selection.flashes import require_epoch_scores
+from bciloop.application.views.pictures import Picture
+from bciloop.application.views.stimuli import Stimulus
 from bciloop.modules import (
+    Attachment,
     Block,
     InputError,
     Paradigm,
     Parameter,
+    ParameterError,
     Screen,
     Script,
     Seconds,
@@ -21,20 +27,37 @@ from bciloop.modules.paradigm import TARGET_CLASSES, Origin
 from bciloop.modules.plugins.screen import DIM
 from bciloop.modules.scores import Decision, HeldOut, mean_fold_area
 
+_PICTURE_SIZE = (0.7, 0.7)
+
 
 class Oddball(Task):
     """A rare target among standards. Each stimulus is judged by itself.
 
     Accuracy is the mean of the two classes' hit rates, so chance is 0.5 however rare targets are.
+    StimulusCode is 1 for the target, 2 for the standard, and from 3 for the distractors. In a
+    single-stimulus sequence, code 2 marks the moments at which nothing comes.
     """
 
-    target: str = Parameter("X", recorded=True, help="The rare stimulus, which is to be counted")
-    standard: str = Parameter("O", recorded=True, help="The frequent stimulus")
+    sequence: Literal["single-stimulus", "two-stimulus", "three-stimulus"] = Parameter(
+        "two-stimulus",
+        recorded=True,
+        help="Targets alone, with standards, or also distractors",
+    )
+    target: Stimulus = Parameter(
+        "X", recorded=True, help='What to count: text, a picture or sound file, or as "1000 Hz"'
+    )
+    standard: Stimulus = Parameter("O", recorded=True, help="The frequent stimulus")
+    distractors: list[Stimulus] = Parameter(
+        ["#"], recorded=True, help="Rare stimuli that are not to be counted"
+    )
     stimuli: int = Parameter(150, ge=2, le=100_000, help="How many are shown")
     target_share: float = Parameter(0.2, gt=0, le=0.5, help="The share of targets")
+    distractor_share: float = Parameter(0.1, gt=0, le=0.4, help="The share of distractors")
     duration: Seconds = Parameter("100 ms", gt=0, live=True, help="Length of a stimulus")
     gap: Seconds = Parameter("500 ms", gt=0, live=True, help="Least time between stimuli")
     jitter: Seconds = Parameter("100 ms", ge=0, live=True, help="Most that is added to the gap")
+
+    _speaker: Speaker | None = None
 
     @classmethod
     def adopt(cls, origin: Origin) -> dict[str, Any]:
@@ -43,21 +66,42 @@ class Oddball(Task):
         return {}
 
     def paradigm(self) -> Paradigm:
+        response = "auditory" if self.target.is_sound else "p300"
+        facts = {"unseen": [] if 2 in self._by_code else [2], "novel": list(self._by_code)[2:]}
+        seen = not all(stimulus.is_sound for stimulus in self._by_code.values())
         # Here the code of a stimulus is its class, so filters see only onsets.
-        return Paradigm(TARGET_CLASSES, ("StimulusBegin",), ("p300",), flashes=True)
+        return Paradigm(TARGET_CLASSES, ("StimulusBegin",), (response,), facts, flashes=seen)
 
     def configure(self, control: Signal) -> None:
         require_epoch_scores(control)
+        if self.sequence == "three-stimulus" and not self.distractors:
+            raise ParameterError("distractors", "is empty, but this sequence needs one.")
+        shown = self._by_code.items()
+        self._pictures = {code: Picture(file) for code, file in shown if file.is_picture}
+        self._sounds: dict[int, Attachment | Tone] = {}
+        for code, stimulus in shown:
+            if stimulus.pitch:
+                self._sounds[code] = Tone(stimulus.pitch, self.duration)
+            elif stimulus.is_sound:
+                check_sound(stimulus)
+                self._sounds[code] = stimulus
+
+    def start(self) -> None:
+        self._speaker = Speaker(self._sounds.values(), self.setting)
+
+    def stop(self) -> None:
+        if self._speaker:
+            self._speaker.close()
 
     def present(self) -> Script:
-        targets = max(round(self.stimuli * self.target_share), 1)
+        self._play(1)
         yield Show(2, PhaseInSequence=1)
-        for attended in self.random.permutation(self.stimuli) < targets:
-            code = 1 if attended else 2
+        for code in self._codes():
+            self._play(code)
             yield Show(
                 self.duration,
                 StimulusCode=code,
-                StimulusType=attended,
+                StimulusType=code == 1,
                 StimulusBegin=1,
                 PhaseInSequence=2,
             )
@@ -79,19 +123,45 @@ class Oddball(Task):
         return _balanced_scores(decisions) | {"auc": mean_fold_area(held_out)}
 
     def draw(self, screen: Screen) -> None:
-        if code := self.shown.get("StimulusCode"):
-            screen.text(self.target if code == 1 else self.standard, (0.5, 0.5), 0.4)
-        elif self.shown.get("PhaseInSequence") == 1:
-            screen.text(f"Count each {self.target}", (0.5, 0.5), 0.09)
-        else:
+        code = int(self.shown.get("StimulusCode", 0))
+        stimulus = self._by_code.get(code)
+        if self.shown.get("PhaseInSequence") == 1:
+            for picture in self._pictures.values():
+                picture.prepare(screen, _PICTURE_SIZE)
+            self._draw_instruction(screen)
+        elif stimulus is None or stimulus.is_sound:
             screen.text("+", (0.5, 0.5), 0.08, DIM)
+        elif stimulus.is_picture:
+            self._pictures[code].draw(screen, (0.5, 0.5), _PICTURE_SIZE)
+        else:
+            screen.text(stimulus.name, (0.5, 0.5), 0.4)
 
+    @property
+    def _by_code(self) -> dict[int, Stimulus]:
+        """Those that this kind of sequence shows."""
+        shown = dict(enumerate([self.target, self.standard, *self.distractors], 1))
+        most = {"single-stimulus": 1, "two-stimulus": 2}.get(self.sequence, len(shown))
+        return {code: stimulus for code, stimulus in shown.items() if code <= most}
 
-def require_epoch_scores(control: Signal) -> None:
-    if control.rate or control.shape != (1,):
-        raise InputError(
-            "it needs one score for each stimulus. End the filters with epochs and a decoder."
-        )
+    def _codes(self) -> list[int]:
+        codes = [1] * max(round(self.stimuli * self.target_share), 1)
+        if self.sequence == "three-stimulus":
+            count = round(self.stimuli * self.distractor_share)
+            codes += [3 + number % len(self.distractors) for number in range(count)]
+        codes += [2] * (self.stimuli - len(codes))
+        return [codes[place] for place in self.random.permutation(self.stimuli)]
+
+    def _play(self, code: int) -> None:
+        if self._speaker and code in self._sounds:
+            self._speaker.play(self._sounds[code])
+
+    def _draw_instruction(self, screen: Screen) -> None:
+        if self.target.is_picture:
+            screen.text("Count each of these", (0.5, 0.08), 0.07)
+            self._pictures[1].draw(screen, (0.5, 0.55), _PICTURE_SIZE)
+        else:
+            what = "sound like this one" if self.target.is_sound else self.target.name
+            screen.text(f"Count each {what}", (0.5, 0.5), 0.09)
 
 
 def _balanced_scores(decisions: Sequence[Decision]) -> dict[str, Any]:

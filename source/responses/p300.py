@@ -1,41 +1,67 @@
 """The answer to a stimulus, which is larger and later for the one that is attended."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from bciloop.modules import Microvolts, Parameter, Seconds
-from bciloop.modules.signal import Array
 from bciloop.source.simulation.participant import Response
 
 _SECONDS = 0.9
 
 
-class P300(Response):
-    """Every stimulus gives a P1 over the occiput. An attended one adds an N2 and a P300."""
+class Peak(NamedTuple):
+    """A bump in time. height: a share of the amplitude. reach: over the scalp, in head radii."""
 
-    amplitude: Microvolts = Parameter("7 uV", ge=0, help="Height of the P300 at Pz")
-    latency: Seconds = Parameter("340 ms", gt=0, le=0.7, help="Time of its peak")
+    height: float
+    time: float
+    width: float
+    sites: tuple[str, ...]
+    reach: float
+
+
+class P300(Response):
+    """Every stimulus gives a P1 over the occiput. An attended one adds an N2 and a P300.
+
+    A code among the paradigm's facts "unseen" gives nothing, and one among "novel" adds a P3a.
+    """
+
+    amplitude: Microvolts = Parameter("7 uV", ge=0, help="Height of the largest peak")
+    latency: Seconds = Parameter("340 ms", gt=0, le=0.7, help="Time of that peak")
     jitter: Seconds = Parameter("20 ms", ge=0, help="Spread of that time")
 
     def start(self) -> None:
-        head = self.participant.head
         self._random = self.participant.random("p300")
-        self._occipital = head.pattern("Oz", 0.6)
-        self._lateral = head.pattern("PO7", 0.45) + head.pattern("PO8", 0.45)
-        self._parietal = head.pattern("Pz", 0.7)
+
+    def sensory(self) -> list[Peak]:
+        """What every stimulus gives."""
+        return [Peak(0.25, 0.1, 0.02, ("Oz",), 0.6)]
+
+    def attended(self, latency: float) -> list[Peak]:
+        """What attention adds."""
+        return [Peak(-0.6, 0.2, 0.03, ("PO7", "PO8"), 0.45), Peak(1, latency, 0.065, ("Pz",), 0.7)]
 
     def see(self, sample: float, changed: dict[str, float]) -> None:
         if not changed.get("StimulusBegin"):
             return
-        rate, first = self.participant.signal.rate, int(np.ceil(sample))
+        participant, first = self.participant, int(np.ceil(sample))
+        rate = participant.signal.rate
         times = (first - sample + np.arange(round(_SECONDS * rate))) / rate
-        wave = 0.25 * np.outer(self._occipital, _bump(times, 0.1, 0.02))
-        if self.participant.states.get("StimulusType"):
+        wave = np.zeros((participant.signal.channel_count, len(times)))
+        for peak in self._peaks():
+            pattern = np.sum([participant.head.pattern(s, peak.reach) for s in peak.sites], axis=0)
+            bump = np.exp(-0.5 * ((times - peak.time) / peak.width) ** 2)
+            wave += peak.height * np.outer(pattern, bump)
+        participant.add_wave(first, participant.strength * self.amplitude * wave)
+
+    def _peaks(self) -> Iterator[Peak]:
+        states, facts = self.participant.states, self.participant.paradigm.facts
+        if states.get("StimulusCode") not in facts.get("unseen", ()):
+            yield from self.sensory()
+        if states.get("StimulusCode") in facts.get("novel", ()):
+            yield Peak(0.8, 0.28, 0.045, ("FCz",), 0.6)
+        if states.get("StimulusType"):
             latency = self._random.normal(self.latency, self.jitter)
             size = self._random.lognormal(0, 0.25)
-            wave -= 0.6 * size * np.outer(self._lateral, _bump(times, 0.2, 0.03))
-            wave += size * np.outer(self._parietal, _bump(times, latency, 0.065))
-        self.participant.add_wave(first, self.participant.strength * self.amplitude * wave)
-
-
-def _bump(times: Array, centre: float, width: float) -> Array:
-    return np.asarray(np.exp(-0.5 * ((times - centre) / width) ** 2))
+            yield from (peak._replace(height=size * peak.height) for peak in self.attended(latency))

@@ -1,0 +1,81 @@
+"""Playing sounds: a user's files, and tones."""
+
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bciloop.modules import Attachment, InputError, RunError
+from bciloop.modules.plugins.task import Setting
+from bciloop.modules.signal import Array
+
+_RATE = 44_100
+_BUFFER = 256  # samples, which is 6 ms
+_RAMP_SECONDS = 0.01
+_BEGINNINGS = (b"RIFF", b"OggS", b"fLaC", b"ID3", b"\xff")
+
+
+@dataclass(frozen=True)
+class Tone:
+    """A reedy tone has overtones; a plain one is a sine."""
+
+    frequency: float
+    seconds: float
+    reedy: bool = False
+
+    def samples(self) -> Array:
+        """16-bit, with soft ends so that it does not click."""
+        times = np.arange(max(round(self.seconds * _RATE), 2)) / _RATE
+        harmonics = [n for n in (1, 3, 5) if n == 1 or (self.reedy and n * self.frequency < 20_000)]
+        wave = np.sum([np.sin(2 * np.pi * n * self.frequency * times) / n for n in harmonics], 0)
+        envelope = np.minimum(np.minimum(times, times[::-1]) / _RAMP_SECONDS, 1)
+        return np.asarray(12_000 * wave * envelope, dtype=np.int16)
+
+
+def check_sound(file: Attachment) -> None:
+    """By its first bytes, since decoding would open the sound card."""
+    if not file.content.startswith(_BEGINNINGS):
+        raise InputError(f"{file.name} is no sound. Use WAV, OGG, FLAC or MP3.")
+
+
+class Speaker:
+    """Decodes every sound before the run. It stays closed where nobody is there to listen."""
+
+    def __init__(self, sounds: Iterable[Attachment | Tone], setting: Setting) -> None:
+        self._ready: dict[Attachment | Tone, Any] = {}
+        wanted = list(sounds)
+        if not wanted or setting.replaying or (setting.simulated and not setting.windowed):
+            return
+        import pygame
+
+        try:
+            pygame.mixer.init(_RATE, -16, 2, _BUFFER, allowedchanges=0)
+        except pygame.error as error:
+            if setting.simulated:
+                return
+            raise RunError(f"cannot play sounds ({error}). Check the sound device.") from None
+        self._ready = {sound: _decoded(sound) for sound in wanted}
+
+    def play(self, sound: Attachment | Tone) -> None:
+        if self._ready:
+            self._ready[sound].play()
+
+    def close(self) -> None:
+        if self._ready:
+            import pygame
+
+            self._ready = {}
+            pygame.mixer.quit()
+
+
+def _decoded(sound: Attachment | Tone) -> Any:
+    import pygame
+
+    if isinstance(sound, Tone):
+        return pygame.mixer.Sound(buffer=np.repeat(sound.samples(), 2).tobytes())
+    try:
+        return pygame.mixer.Sound(file=io.BytesIO(sound.content))
+    except pygame.error as error:
+        raise InputError(f"cannot decode {sound.name} ({error}). Save it as WAV.") from None

@@ -1,0 +1,80 @@
+"""Messages and commands to an MQTT broker."""
+
+import threading
+from importlib.util import find_spec
+from typing import Any
+
+from bciloop.application.outputs.addressing import secret, split_address
+from bciloop.modules import InputError, Output, Parameter, ParameterError
+
+_TIMEOUT_SECONDS = 5
+
+
+class Mqtt(Output):
+    """Each message is the payload on one fixed topic. It is delivered once the broker confirms."""
+
+    address: str = Parameter("", help="The broker's host:port; nothing is sent without it")
+    topic: str = Parameter("bciloop", help="Where messages are published")
+    neutral: str = Parameter("stop", help="The command that stops a movement")
+    tls: bool = Parameter(False, help="Encrypt, and check the broker's certificate")
+    user: str = Parameter("", help="The user name, if the broker asks for one")
+    password_variable: str = Parameter("", help="The environment variable with the password")
+
+    _client: Any = None
+
+    @property
+    def addressed(self) -> bool:
+        if not self.address:
+            return False
+        split_address(self.address)
+        secret(self.password_variable, "password_variable")
+        if not self.topic or set(self.topic) & set("+#\0"):
+            raise ParameterError("topic", 'must be a name without + or #, as "home/bci".')
+        if find_spec("paho") is None:
+            raise InputError('it needs paho-mqtt: pip install "bciloop[mqtt]"')
+        return True
+
+    def start(self) -> None:
+        from paho.mqtt.client import Client
+        from paho.mqtt.enums import CallbackAPIVersion
+
+        # The courier connects again. If the client did too, it would repeat what it had queued.
+        self._client = client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
+        if self.user:
+            client.username_pw_set(self.user, secret(self.password_variable, "password_variable"))
+        if self.tls:
+            client.tls_set()
+        answered, reasons = threading.Event(), []
+
+        def on_connect(_client: Any, _data: Any, _flags: Any, reason: Any, _more: Any) -> None:
+            reasons.append(reason)
+            answered.set()
+
+        client.on_connect = on_connect
+        client.connect(*split_address(self.address))
+        client.loop_start()
+        if not answered.wait(_TIMEOUT_SECONDS):
+            raise OSError("the broker does not answer")
+        if reasons[0].is_failure:
+            raise OSError(f"the broker refuses: {reasons[0]}")
+
+    def send(self, text: str) -> None:
+        message = self._publish(text, qos=1)
+        message.wait_for_publish(_TIMEOUT_SECONDS)
+        if not message.is_published():
+            raise OSError("the broker did not confirm the message")
+
+    def move(self, command: str | None) -> None:
+        self._publish(command or self.neutral, qos=0)
+
+    def stop(self) -> None:
+        if self._client:
+            client, self._client = self._client, None
+            client.disconnect()
+            client.loop_stop()
+
+    def _publish(self, text: str, qos: int) -> Any:
+        message = self._client.publish(self.topic, text.encode(), qos)
+        if message.rc:
+            raise OSError("the connection to the broker is lost")
+        return message

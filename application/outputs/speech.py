@@ -1,0 +1,57 @@
+"""Messages said aloud."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+from bciloop.modules import InputError, Output, Parameter
+
+_WINDOWS_SCRIPT = (
+    "[Console]::InputEncoding = [Text.Encoding]::UTF8; Add-Type -AssemblyName System.Speech; "
+    "$s = New-Object System.Speech.Synthesis.SpeechSynthesizer; $s.Rate = $env:BCILOOP_RATE; "
+    "if ($env:BCILOOP_VOICE) { $s.SelectVoice($env:BCILOOP_VOICE) }; "
+    "$s.Speak([Console]::In.ReadToEnd())"
+)
+
+
+class Speech(Output):
+    """Speaks through eSpeak NG, or else the voice of macOS or Windows. Text is never a command."""
+
+    voice: str = Parameter("", help='"default", or a name such as "en"; silent without one')
+    speed: int = Parameter(150, ge=80, le=400, help="Words a minute")
+
+    @property
+    def addressed(self) -> bool:
+        return bool(self.voice) and bool(self._command())
+
+    def send(self, text: str) -> None:
+        # Synthesisers take what stands in double brackets as instructions.
+        words = re.sub(r"[\x00-\x1f\[\]]", " ", text).strip()
+        if not words:
+            return
+        if len(words) > 1 and words.isupper():  # short words in capitals would be spelled out
+            words = words.lower()
+        settings = {"BCILOOP_VOICE": self._name, "BCILOOP_RATE": str((self.speed - 180) // 25)}
+        done = subprocess.run(
+            self._command(), input=words.encode(), capture_output=True, env=os.environ | settings
+        )
+        if done.returncode:
+            reason = done.stderr.decode(errors="replace").strip().partition("\n")[0]
+            raise OSError(reason or "the synthesiser failed")
+
+    @property
+    def _name(self) -> str:
+        return "" if self.voice == "default" else self.voice
+
+    def _command(self) -> list[str]:
+        """It reads the text from its standard input."""
+        voice = ["-v", self._name] if self._name else []
+        if espeak := shutil.which("espeak-ng") or shutil.which("espeak"):
+            return [espeak, "--stdin", "-b", "1", "-s", str(self.speed), *voice]
+        if sys.platform == "darwin":
+            return ["say", "-r", str(self.speed), *voice]
+        if sys.platform == "win32":
+            return ["powershell", "-NoProfile", "-NonInteractive", "-Command", _WINDOWS_SCRIPT]
+        raise InputError("it needs eSpeak NG. On Debian or Ubuntu: apt install espeak-ng")

@@ -1,0 +1,33 @@
+"""Choosing channels by how well they tell the classes apart."""
+
+import numpy as np
+
+from bciloop.modules import Block, Examples, Filter, Parameter, ParameterError, Signal
+from bciloop.signal_processing.decoders.decoder import classified
+
+
+class BestChannels(Filter):
+    """Keeps the channels with the highest r², the share of variance that the class explains.
+
+    In epochs or spectra, a channel's r² is summed over the elements.
+    """
+
+    count: int = Parameter(1, ge=1, help="How many channels to keep")
+
+    def configure(self, signal: Signal) -> Signal:
+        if self.count > signal.channel_count:
+            raise ParameterError("count", f"is above the input's {signal.channel_count} channels.")
+        return signal.with_channels((f"best{n}" for n in range(1, self.count + 1)), "eeg")
+
+    def fit(self, examples: Examples) -> None:
+        usable = classified(examples, self.paradigm.classes)
+        trials, labels = usable.trials, usable.labels
+        means = np.array([trials[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+        explained, total = means[labels].var(axis=0), trials.var(axis=0)
+        shares = np.divide(explained, total, out=np.zeros_like(total), where=total > 1e-12)
+        scores = shares.reshape(len(shares), -1).sum(axis=1)
+        self.kept_ = np.argsort(-scores, kind="stable")[: self.count]
+        self.names_ = [self.input.channels[index] for index in self.kept_]
+
+    def process(self, block: Block) -> Block:
+        return block.with_data(block.data[self.kept_])
