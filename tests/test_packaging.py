@@ -27,7 +27,7 @@ def copy_of_the_project():
 
 
 def assert_runs_from(folder):
-    """The installed copy comes first on the path, and the checkout's editable finder is left out."""
+    """A bare environment, so that the checkout's editable install is not found."""
     libraries = [path for path in sys.path if path.endswith("site-packages")]
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", "clean"], check=True)
     python = str(Path("clean", "Scripts" if os.name == "nt" else "bin", "python").absolute())

@@ -17,7 +17,8 @@ BASE = """
 source = { use = "simulator", rate = "512 Hz", strength = 2 }
 signal_processing = [{ use = "bandpass", high = "15 Hz" }, { use = "epochs" }, { use = "lda" }]
 application = { use = "speller" }
-steps = [{ run = "first", set = { application.copy = "A" } }, { train = "first" }, { run = "second" }]
+steps = [
+  { run = "first", set = { application.copy = "A" } }, { train = "first" }, { run = "second" }]
 """
 
 
@@ -120,9 +121,9 @@ def test_a_huge_launcher_is_refused():
         checked("#" * (limits.HEADER_BYTES + 1))
 
 
-WORDS = st.sampled_from(
-    ["use", "name", "input", "extends", "source", "application", "signal_processing", "outputs", "steps", "set", "run", "train", "display", "speller", "base", "simulator", "lda", "bandpass", "high", "rate", "copy", "source.use", "bandpass.high", "duration"]
-)
+KEYS = """use name input extends source application signal_processing outputs steps set run train
+display speller base simulator lda bandpass high rate copy source.use bandpass.high duration"""
+WORDS = st.sampled_from(KEYS.split())
 VALUES = st.recursive(
     WORDS | st.integers(-1, 300) | st.booleans() | st.text(max_size=3),
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(WORDS, inner, max_size=2),

@@ -63,10 +63,12 @@ def test_each_response_lies_where_its_stimulus_is_marked(fault):
         if change.name == "StimulusBegin" and change.value
     ]
 
-    peaks = np.array([occipital[onset : onset + 33].argmax() for onset in onsets])
+    standards = [onset for onset in onsets if not recording.states["StimulusType"][onset]]
+    peaks = [np.average(range(60), weights=occipital[onset : onset + 60]) for onset in standards]
 
-    assert len(onsets) == 100
-    assert np.abs(peaks - 0.1 * 256).max() <= 1.5  # the P1, to a sample and its rounding
+    # Rounding gives half a sample. A burst's last sample may be up to one more in the past.
+    assert len(peaks) == 80
+    assert np.abs(np.array(peaks) - 0.1 * 256).max() <= (1.5 if "source.burst" in fault else 0.6)
 
 
 def test_at_strength_0_the_decoder_scores_chance():
