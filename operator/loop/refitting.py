@@ -1,13 +1,18 @@
 """Training again during a run, off the loop. As a program, this file does the fitting."""
 
+import contextlib
 import logging
 import subprocess
 import sys
 import threading
 from dataclasses import asdict
 from pathlib import Path
+from typing import IO
 
-from bciloop.modules.errors import BciloopError
+import psutil
+
+from bciloop.modules.errors import BciloopError, InputError
+from bciloop.modules.formats.reading import is_run_file
 from bciloop.modules.plugins.spec import Spec
 from bciloop.modules.transport import wire
 from bciloop.operator.launcher.chain import Chain
@@ -15,13 +20,21 @@ from bciloop.operator.loop.exchange import Exchange
 from bciloop.operator.loop.plan import Plan
 from bciloop.operator.loop.processes import child_environment
 
+_LENGTH_BYTES = 8
+
 
 class Refitter:
-    """Fits on the model's own training files and the run so far, and tells the Source."""
+    """Fits on the model's own training files and the run so far, and tells the Source.
+
+    The Source asks again only after it has had its answer, so there is one job at a time. The
+    worker stays between jobs, since starting it takes longer than most fits.
+    """
 
     def __init__(self, plan: Plan, exchange: Exchange) -> None:
         self._plan, self._exchange = plan, exchange
         self._worker: subprocess.Popen[bytes] | None = None
+        self._waiter: threading.Thread | None = None
+        self._told: set[str] = set()
         self._closed = False
 
     def refit(self, file: Path | None, sample: int) -> None:
@@ -29,65 +42,112 @@ class Refitter:
         if file is None:
             self._deliver({"error": "the run is not being recorded."})
             return
-        earlier = plan.model.about.get("files", []) if plan.model else []
         job = {
             "name": plan.chain.name,
             "filters": [asdict(spec) for spec in plan.chain.filters],
             "application": asdict(plan.chain.application),
-            "files": [*(name for name in earlier if Path(name).is_file()), str(file)],
+            "settings": plan.chain.settings,
+            "earlier": plan.model.about.get("files", []) if plan.model else [],
+            "file": str(file),
             "until": sample,
             "seed": plan.seed,
         }
         if plan.fast:  # the virtual clock waits, so there is no loop to keep clear of
             self._deliver(fit(job))
             return
-        command = [sys.executable, "-P", "-m", __name__]
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        self._worker = subprocess.Popen(
-            command, env=child_environment(), start_new_session=True, **pipes
-        )  # type: ignore[call-overload]
-        threading.Thread(target=self._wait, args=(self._worker, job), daemon=True).start()
+        if self._worker is None or self._worker.poll() is not None:
+            self._end_worker()
+            self._worker = _start_worker()
+        self._waiter = threading.Thread(target=self._ask, args=(self._worker, job), daemon=True)
+        self._waiter.start()
 
     def close(self) -> None:
         self._closed = True
+        self._end_worker()
+
+    def _end_worker(self) -> None:
         if self._worker:
             self._worker.kill()
-            self._worker.wait()
+            if self._waiter:
+                self._waiter.join()
+            with contextlib.suppress(OSError), self._worker:  # this closes its pipes, and reaps it
+                self._worker = None
 
-    def _wait(self, worker: "subprocess.Popen[bytes]", job: wire.Message) -> None:
-        output, _ = worker.communicate(wire.encode(job))
+    def _ask(self, worker: "subprocess.Popen[bytes]", job: wire.Message) -> None:
+        assert worker.stdin and worker.stdout
+        try:
+            _write(worker.stdin, job)
+            result = _read(worker.stdout)
+        except OSError:
+            result = None
         if not self._closed:
-            result = wire.decode(output) if worker.returncode == 0 else None
-            self._deliver(result if isinstance(result, dict) else {"error": "its process failed."})
+            self._deliver(result or {"error": "its process ended."})
 
     def _deliver(self, result: wire.Message) -> None:
-        if error := result.pop("error", None):
+        error = result.pop("error", None)
+        if error and error not in self._told:
+            self._told.add(error)
             logging.getLogger("bciloop").warning("the model stays, as refitting failed: %s", error)
         self._exchange.tell("source", "refitted", updates=result)
 
 
 def fit(job: wire.Message) -> wire.Message:
+    from threadpoolctl import threadpool_limits
+
     from bciloop.operator.offline.material import Material
     from bciloop.operator.offline.training import Trainer
 
     filters = tuple(Spec(**spec) for spec in job["filters"])
-    chain = Chain(
-        job["name"], "refitting", Spec("playback", "source"), Spec(**job["application"]), filters
-    )
+    source, task = Spec("playback", "source"), Spec(**job["application"])
+    chain = Chain(job["name"], "refitting", source, task, filters, settings=job["settings"])
     try:
-        recordings = [Material(chain, file) for file in job["files"][:-1]]
-        recordings.append(Material(chain, job["files"][-1], until=job["until"]))
-        return {"model": Trainer(chain, recordings, job["seed"]).model().to_message()}
+        recordings = [Material(chain, _calibration(name)) for name in job["earlier"]]
+        recordings.append(Material(chain, job["file"], until=job["until"]))
+        with threadpool_limits(1):
+            return {"model": Trainer(chain, recordings, job["seed"]).model().to_message()}
     except BciloopError as error:
         return {"error": str(error)}
 
 
-if __name__ == "__main__":
-    received, answers, sys.stdout = (
-        wire.decode(sys.stdin.buffer.read()),
-        sys.stdout.buffer,
-        sys.stderr,
+def _calibration(name: object) -> Path:
+    """Going on without it would swap a good model for one made from a few trials."""
+    path = Path(str(name))
+    if not path.is_file():
+        raise InputError(f"the model was trained on {path}, which is no longer there.")
+    if not is_run_file(path):
+        raise InputError(f"the model was trained on {path.name}, which is no bciloop run.")
+    return path
+
+
+def _start_worker() -> "subprocess.Popen[bytes]":
+    worker = subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=child_environment(),
+        start_new_session=True,
     )
-    assert isinstance(received, dict)
-    answers.write(wire.encode(fit(received)))
-    answers.flush()
+    with contextlib.suppress(psutil.Error):  # where cores are few, the loop comes first
+        psutil.Process(worker.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19))
+    return worker
+
+
+def _write(pipe: IO[bytes], message: wire.Message) -> None:
+    payload = wire.encode(message)
+    pipe.write(len(payload).to_bytes(_LENGTH_BYTES) + payload)
+    pipe.flush()
+
+
+def _read(pipe: IO[bytes]) -> wire.Message | None:
+    """None once the other end is gone."""
+    length = int.from_bytes(pipe.read(_LENGTH_BYTES))
+    payload = pipe.read(length)
+    message = wire.decode(payload) if 0 < length == len(payload) else None
+    return message if isinstance(message, dict) else None
+
+
+if __name__ == "__main__":
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr  # a plug-in may print
+    with contextlib.suppress(BrokenPipeError):
+        while received := _read(sys.stdin.buffer):
+            _write(answers, fit(received))

@@ -1,12 +1,12 @@
 """Support vector machines, trained by scikit-learn and run from plain arrays."""
 
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Literal
 
 import numpy as np
 
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.learning.contests import contests, tally
 
 KernelName = Literal["linear", "gaussian", "polynomial"]
 
@@ -46,20 +46,9 @@ class Machines:
     sides: Array
 
     def scores(self, features: Array, kernel: Kernel) -> Array:
-        """(trials,) margins for two classes, else (trials, classes).
-
-        One against one, a score is the class's votes, with the margins to break ties.
-        """
+        """(trials,) margins for two classes, else (trials, classes)."""
         margins = kernel(features, self.vectors) @ self.weights + self.bias
-        if len(self.sides) == 1:
-            return np.asarray(margins[:, 0])
-        if self.sides.all():
-            return np.asarray(margins)
-        votes = (margins > 0) @ (self.sides > 0).astype(int) + (margins <= 0) @ (
-            self.sides < 0
-        ).astype(int)
-        total = margins @ self.sides
-        return np.asarray(votes + total / (3 * (np.abs(total) + 1)))
+        return tally(margins, self.sides)
 
     def predict(self, features: Array, kernel: Kernel) -> Array:
         scores = self.scores(features, kernel)
@@ -75,7 +64,7 @@ def train_machines(
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.svm import SVC
 
-    sides = _sides(int(labels.max()) + 1, against_all)
+    sides = contests(int(labels.max()) + 1, against_all=against_all)
     gram = kernel(features, features)
     weights, bias = np.zeros((len(features), len(sides))), np.zeros(len(sides))
     for number, side in enumerate(sides):
@@ -94,12 +83,3 @@ def train_machines(
         return Machines(weights.T @ features, np.eye(len(sides)), bias, sides)
     used = weights.any(axis=1)
     return Machines(features[used], weights[used], bias, sides)
-
-
-def _sides(classes: int, against_all: bool) -> Array:
-    unit = np.eye(classes, dtype=int)
-    if against_all and classes > 2:
-        return 2 * unit - 1
-    return np.array(
-        [unit[second] - unit[first] for first, second in combinations(range(classes), 2)]
-    )

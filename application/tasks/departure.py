@@ -1,0 +1,49 @@
+"""Control from a model of one condition."""
+
+import math
+
+from bciloop.application.movement.one_condition import OneCondition
+from bciloop.application.movement.sequencer import Phase
+from bciloop.application.views import cues
+from bciloop.modules import Screen
+from bciloop.modules.plugins.screen import ACCENT, BACKGROUND, BAD, DIM, GOOD, PANEL, WHITE
+
+_REACH = 0.3  # of the height, from the middle to a target
+
+
+class Departure(OneCondition):
+    """A cursor rises in the first class, which was modelled, and falls in any other (Schalk 2008).
+
+    The side on which it ends is the choice.
+    """
+
+    classes = ["hands", "rest"]
+
+    def draw(self, screen: Screen) -> None:
+        code = int(self.shown.get("TargetCode", 0))
+        if 0 < code <= self.choices and not self.setting.trained:
+            cues.cue(screen, self.classes[code - 1])
+        elif 0 < code <= self.choices:
+            self._draw_targets(screen, code, WHITE)
+            self._draw_cursor(screen)
+        elif self.phase == Phase.READY:
+            cues.cross(screen)
+        elif self.phase == Phase.RESULT and self.setting.trained and self.outcome:
+            _, choice, code = self.outcome
+            if code:
+                self._draw_targets(screen, code, GOOD if choice == min(code - 1, 1) else BAD)
+
+    def _draw_targets(self, screen: Screen, code: int, colour: tuple[int, int, int]) -> None:
+        side = -1 if code == 1 else 1
+        screen.box((0.5, 0.5 - side * (_REACH + 0.1)), (0.5, 0.12), PANEL)
+        screen.box((0.5, 0.5 + side * (_REACH + 0.1)), (0.5, 0.12), colour)
+        name = self.classes[code - 1]
+        screen.text(name, (0.5, 0.5 + side * (_REACH + 0.1)), 0.07, BACKGROUND, width=0.45)
+        screen.line((0.4, 0.5), (0.6, 0.5), DIM)
+
+    def _draw_cursor(self, screen: Screen) -> None:
+        trial, height = self.collector.current, 0.0
+        if trial and trial.end is None and len(trial.samples):
+            elapsed = (self.sample - trial.start) / self.control.source_rate / self.duration
+            height = math.tanh(3 * self.departure(trial) * min(elapsed, 1))
+        screen.circle((0.5, 0.5 + _REACH * height), 0.035, ACCENT)

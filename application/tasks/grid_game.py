@@ -1,0 +1,127 @@
+"""Steering across a grid, a step at a time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from bciloop.application.movement.go_or_stop import ARROWS, GESTURES, STEPS, GoOrStop
+from bciloop.application.movement.grid import Grid
+from bciloop.application.movement.trials import Trial
+from bciloop.modules import Parameter, Screen, Script, Show
+from bciloop.modules.plugins.screen import ACCENT, BACKGROUND, BAD, DIM, GOOD, PANEL, WHITE, Point
+
+# By the state Question: the directions that "yes" and that "no" leave. 0 is a four-way choice.
+_QUESTIONS = {
+    1: (("left", "right"), ("up", "down")),
+    2: (("left",), ("right",)),
+    3: (("up",), ("down",)),
+}
+_STATES = ("GridCursor", "GridGoal", "GridTrap")
+
+
+class GridGame(GoOrStop):
+    """Bring a cursor to the goal, past a trap (Huang 2009; Kayagil and others 2009).
+
+    With the four directions as classes, each trial is a move. With yes and no, a move takes two:
+    across or not, then which way. Until there is a model, the classes are only cued in turn.
+    """
+
+    pause, jitter = 2.0, 2.0
+    size: int = Parameter(5, ge=3, le=20, recorded=True, help="Cells along a side")
+    hints: bool = Parameter(
+        True, help="Cue a shortest way. Without, the user picks it, and there is no accuracy"
+    )
+
+    def class_sets(self) -> list[set[str]]:
+        return [set(STEPS), {"yes", "no"}]
+
+    def start(self) -> None:
+        super().start()
+        self._next: tuple[Grid | None, int] = (None, 0)  # and the question; from the last choice
+        self._counts = {"moves": 0, "goals": 0, "traps": 0}
+
+    def order(self) -> Iterator[int]:
+        if not self.setting.trained:
+            yield from super().order()
+        while True:
+            grid, question = self._next
+            if grid is None or grid.over:
+                grid = Grid.dealt(self.size, self.random)
+            question = question or int(self.choices == 2)
+            self._asking = dict(zip(_STATES, (grid.cursor, grid.goal, grid.trap), strict=True))
+            self._asking["Question"] = question
+            yield self._hint(grid, question) if self.hints or self.setting.simulated else 0
+
+    def trial(self, number: int, code: int) -> Script:
+        if self.setting.trained:
+            yield Show(0, **self._asking)
+        yield from super().trial(number, code)
+
+    def conclude_trial(self, trial: Trial, choice: int | None, target: int | None) -> None:
+        super().conclude_trial(trial, choice, target)
+        cells = [int(self.states.value(name, trial.start)) for name in _STATES]
+        if not all(cells):
+            return
+        grid, question = Grid(self.size, *cells), int(self.states.value("Question", trial.start))
+        answer = None if choice is None else self.classes[choice]
+        ways = _QUESTIONS[question][answer == "no"] if question in _QUESTIONS else (answer,)
+        if answer is None:
+            self._next = (grid, question)
+        elif len(ways) > 1:
+            self._next = (grid, 2 if answer == "yes" else 3)
+        elif ways[0] in STEPS:
+            grid = grid.moved(ways[0])
+            self._next = (grid, 0)
+            self._counts["moves"] += 1
+            self._counts["goals"] += grid.cursor == grid.goal
+            self._counts["traps"] += grid.cursor == grid.trap
+
+    def results(self) -> dict[str, Any]:
+        return super().results() | (self._counts if self._counts["moves"] else {})
+
+    def _hint(self, grid: Grid, question: int) -> int:
+        best = grid.best_directions()
+        way = best[self.random.integers(len(best))]
+        if not question:
+            return self.classes.index(way) + 1
+        yes, no = _QUESTIONS[question]
+        # After a wrong first answer neither way may be a good one. Then it is the one with no trap.
+        wanted = [one for one in (way, *best) if one in yes + no]
+        wanted += [one for one in yes + no if grid.moved(one).cursor != grid.trap]
+        return self.classes.index("yes" if wanted[0] in yes else "no") + 1
+
+    def draw(self, screen: Screen) -> None:
+        cells = [int(self.shown.get(name, 0)) for name in _STATES]
+        if not all(cells):
+            screen.text(ARROWS.get(self.asked, self.asked), (0.5, 0.4), 0.3, WHITE)
+            self.draw_instruction(screen, (0.5, 0.68))
+            return
+        moved = self._next[0] if self.shown.get("ResultCode") else None
+        self._draw_grid(screen, moved or Grid(self.size, *cells))
+        self.draw_instruction(screen, (0.5, 0.08))
+        screen.text(self._legend(), (0.5, 0.93), 0.036, DIM)
+
+    def _draw_grid(self, screen: Screen, grid: Grid) -> None:
+        side = min(0.72, 0.9 * screen.aspect) / grid.size
+
+        def centre(cell: int) -> Point:
+            column, row = (place - (grid.size - 1) / 2 for place in grid.place(cell))
+            return 0.5 + column * side / screen.aspect, 0.52 + row * side
+
+        for cell in range(1, grid.size**2 + 1):
+            colour, sign = {grid.goal: (GOOD, "★"), grid.trap: (BAD, "✗")}.get(cell, (PANEL, ""))
+            screen.box(centre(cell), (0.93 * side / screen.aspect, 0.93 * side), colour)
+            screen.text(sign, centre(cell), 0.6 * side, BACKGROUND)
+        screen.circle(centre(grid.cursor), 0.36 * side, ACCENT)
+        question = _QUESTIONS.get(int(self.shown.get("Question", 0)))
+        ways = question[self.asked == "no"] if question and self.asked else (self.asked,)
+        sign = {("left", "right"): "↔", ("up", "down"): "↕"}.get(ways, ARROWS.get(ways[0], ""))
+        screen.text(sign, centre(grid.cursor), 0.5 * side, BACKGROUND)
+
+    def _legend(self) -> str:
+        if question := _QUESTIONS.get(int(self.shown.get("Question", 0))):
+            yes, no = (" ".join(ARROWS[way] for way in ways) for ways in question)
+            return f"{yes}  go on          {no}  stop"
+        return "      ".join(
+            f"{ARROWS[way]} {GESTURES[way].hand}, {'stop' if GESTURES[way].stops else 'go on'}"
+            for way in STEPS
+        )

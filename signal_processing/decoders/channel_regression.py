@@ -1,0 +1,31 @@
+"""Linear regression on each channel by itself."""
+
+import numpy as np
+
+from bciloop.modules import Block, Examples, Filter, InputError, Signal
+from bciloop.signal_processing.decoders.decoder import classified
+
+
+class ChannelRegression(Filter):
+    """Least squares of the class on each channel's features: what `sigfried` is compared with.
+
+    It needs examples of both conditions. Its output is on the scale of `sigfried`: in standard
+    deviations of the first class, about 0 there and higher in the others.
+    """
+
+    def configure(self, signal: Signal) -> Signal:
+        if not signal.elements or len(self.paradigm.classes) < 2:
+            raise InputError("it needs a spectrum for each channel, and a task with two classes.")
+        return signal.as_features(signal.channels)
+
+    def fit(self, examples: Examples) -> None:
+        usable = classified(examples, self.paradigm.classes)
+        others = usable.labels > 0
+        centred = usable.data - usable.data.mean(axis=-1, keepdims=True)
+        weights = np.array([np.linalg.lstsq(own.T, others * 1.0, rcond=None)[0] for own in centred])
+        first = np.einsum("ce,cen->cn", weights, usable.data[..., ~others])
+        spread = np.maximum(first.std(axis=1, keepdims=True), 1e-9)
+        self.weights_, self.level_ = weights / spread, first.mean(axis=1, keepdims=True) / spread
+
+    def process(self, block: Block) -> Block:
+        return block.with_data(np.einsum("ce,cen->cn", self.weights_, block.data) - self.level_)

@@ -1,0 +1,41 @@
+"""The nearest class by Mahalanobis distance."""
+
+from typing import Literal
+
+import numpy as np
+
+from bciloop.modules import Examples, InputError, Parameter
+from bciloop.modules.signal import Array
+from bciloop.signal_processing.decoders.decoder import Decoder
+from bciloop.signal_processing.learning.standardising import Standardiser
+
+_RIDGE = 1e-6
+
+
+class Mahalanobis(Decoder):
+    """The evidence for a class is -(x - mean)' inverse(C) (x - mean) / 2, for a few features."""
+
+    covariance: Literal["pooled", "own"] = Parameter(
+        "pooled", help="One C for all classes, or each its own"
+    )
+
+    def learn(self, examples: Examples) -> None:
+        standardise, labels = Standardiser.of(examples.trials), examples.labels
+        features, counts = standardise(examples.trials), np.bincount(labels)
+        freedom = counts.min() - 1 if self.covariance == "own" else len(labels) - len(counts)
+        if features.shape[1] > freedom:
+            raise InputError(
+                f"{len(labels)} examples are too few for {features.shape[1]} features. "
+                "Record more, keep fewer with best-features, or use lda."
+            )
+        self.means_ = np.array([features[labels == k].mean(axis=0) for k in range(len(counts))])
+        residuals, whitenings = features - self.means_[labels], []
+        for label in range(len(counts)):
+            own = residuals[labels == label] if self.covariance == "own" else residuals
+            covariance = own.T @ own / (len(own) - 1) + _RIDGE * np.eye(own.shape[1])
+            whitenings.append(np.linalg.inv(np.linalg.cholesky(covariance)).T)
+        self.whitenings_, self.scaling_ = np.array(whitenings), vars(standardise)
+
+    def evidence(self, trials: Array) -> Array:
+        offsets = Standardiser(**self.scaling_)(trials) - self.means_[:, None]
+        return np.asarray(-((offsets @ self.whitenings_) ** 2).sum(axis=-1).T / 2)
