@@ -15,6 +15,7 @@ _QUESTIONS = {
     2: (("left",), ("right",)),
     3: (("up",), ("down",)),
 }
+_AXES = {"left": "↔", "up": "↕"}
 _STATES = ("GridCursor", "GridGoal", "GridTrap")
 
 
@@ -53,7 +54,7 @@ class GridGame(GoOrStop):
 
     def trial(self, number: int, code: int) -> Script:
         if self.setting.trained:
-            yield Show(0, **self._asking)
+            yield Show(0, None, **self._asking)
         yield from super().trial(number, code)
 
     def conclude_trial(self, trial: Trial, choice: int | None, target: int | None) -> None:
@@ -114,7 +115,7 @@ class GridGame(GoOrStop):
         screen.circle(centre(grid.cursor), 0.36 * side, ACCENT)
         question = _QUESTIONS.get(int(self.shown.get("Question", 0)))
         ways = question[self.asked == "no"] if question and self.asked else (self.asked,)
-        sign = {("left", "right"): "↔", ("up", "down"): "↕"}.get(ways, ARROWS.get(ways[0], ""))
+        sign = (_AXES if len(ways) > 1 else ARROWS).get(ways[0], "")
         screen.text(sign, centre(grid.cursor), 0.5 * side, BACKGROUND)
 
     def _legend(self) -> str:
@@ -122,6 +123,6 @@ class GridGame(GoOrStop):
             yes, no = (" ".join(ARROWS[way] for way in ways) for ways in question)
             return f"{yes}  go on          {no}  stop"
         return "      ".join(
-            f"{ARROWS[way]} {GESTURES[way].hand}, {'stop' if GESTURES[way].stops else 'go on'}"
+            f"{ARROWS[way]} {GESTURES[way].hand} hand, {'stop' if GESTURES[way].stops else 'go on'}"
             for way in STEPS
         )

@@ -14,7 +14,7 @@ from bciloop.modules import Block, Parameter, Screen, Script, Seconds, Show
 from bciloop.modules.plugins.screen import DIM, WHITE
 from bciloop.modules.signal import Array
 
-_FULL_SCORE = 2.5  # deviations at which the live map is brightest
+_FULL_SCORE = 1.5  # deviations at which the live map is brightest
 _LIVE_SECONDS = 1.0
 _MOST_IN_A_ROW = 4
 

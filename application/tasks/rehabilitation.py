@@ -22,22 +22,22 @@ from bciloop.modules import (
     Show,
     Signal,
 )
-from bciloop.modules.paradigm import Origin
 from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, PANEL, WHITE
 from bciloop.modules.scores import HeldOut
 from bciloop.modules.signal import Array
 
 RESUME_KEY = "return"
 
+_INTERRUPTIONS = ("Gap", "Paused", "Halted")
 _STALE_STEPS = 1.5  # of the control signal, after which a movement is given up
 
 
 class Rehabilitation(CuedTask):
     """Cued imagery against rest. Where most decisions say intent, a device moves (Ang 2010).
 
-    The first class is rest. The control signal's first channel is the evidence for intent; any
-    others are log powers, whose fall is reported. The device moves only after cued imagery, for a
-    limited time. Any key stops it until Enter is pressed; a pause or bad data end the movement.
+    Rest is the class of that name, or else the first. The control signal's first channel is a
+    decoder's; any others are log powers, whose fall is reported. The device moves only after cued
+    imagery, for a limited time. Any key stops it until Enter; a pause or bad data end a movement.
     """
 
     classes = ["rest", "right"]
@@ -45,17 +45,16 @@ class Rehabilitation(CuedTask):
     command: str = Parameter("move", help="What the outputs repeat while the device is to move")
     movement: Seconds = Parameter("2 s", gt=0, le=10, live=True, help="Length of one movement")
 
-    @classmethod
-    def adopt(cls, origin: Origin) -> dict[str, Any]:
-        if origin.classes and origin.classes[0] != "rest" and "rest" in origin.classes:
-            raise InputError('--labels must name rest first, as in "T0=rest,T2=right".')
-        return super().adopt(origin)
+    @property
+    def intent(self) -> int:
+        """The index of the class that is not rest."""
+        return int(self.classes[1].lower() != "rest")
 
     def paradigm(self) -> Paradigm:
         return Paradigm(tuple(self.classes), ("Trial", "Feedback"), ("sensorimotor",))
 
     def check_control(self, control: Signal) -> None:
-        if len(self.classes) != 2 or self.classes[1].lower() == "rest":
+        if len(self.classes) != 2:
             raise ParameterError("classes", 'must be rest and one movement, as ["rest", "left"].')
         if not self.command.strip() or not self.command.isprintable():
             raise ParameterError("command", "must be one line of text.")
@@ -88,21 +87,23 @@ class Rehabilitation(CuedTask):
         self.move(None)
 
     def votes(self, trial: Trial) -> tuple[float, float]:
-        """The shares of a whole trial's decisions that say rest, and intent."""
+        """The shares of a whole trial's decisions that say each class."""
         control = self.control
         length = (
             self.duration * control.source_rate if trial.end is None else trial.end - trial.start
         )
         due = (length - (control.span[1] - control.span[0])) * control.rate / control.source_rate
         whole = max(int(due), len(trial.samples), 1)
-        return float(np.sum(trial.data[0] <= 0) / whole), float(np.sum(trial.data[0] > 0) / whole)
+        return float(np.sum(trial.data[0] < 0) / whole), float(np.sum(trial.data[0] > 0) / whole)
 
     def choose(self, trial: Trial) -> int | None:
         """Decisions that were lost to bad data count against a movement."""
-        return int(self.votes(trial)[1] > 0.5) if len(trial.samples) else None
+        if not len(trial.samples):
+            return None
+        return self.intent if self.votes(trial)[self.intent] > 0.5 else 1 - self.intent
 
     def conclude_trial(self, trial: Trial, choice: int | None, target: int | None) -> None:
-        moves = choice == target == 1 and not self._moving_until and not self._is_halted()
+        moves = choice == target == self.intent and not self._moving_until and not self._is_halted()
         super().conclude_trial(trial, choice, target)
         if target is not None and len(trial.samples):
             self._powers[target].append(trial.data[1:].mean(axis=-1))
@@ -128,8 +129,9 @@ class Rehabilitation(CuedTask):
         labels = np.concatenate([part.labels for part in held_out])
         return scores | self._progress(list(powers[labels == 0]), list(powers[labels == 1]))
 
-    def _progress(self, resting: list[Array], trying: list[Array]) -> dict[str, Any]:
+    def _progress(self, *by_class: list[Array]) -> dict[str, Any]:
         """The share of its resting power that each channel loses in imagery."""
+        resting, trying = by_class[1 - self.intent], by_class[self.intent]
         if not (resting and trying and self.control.channel_count > 1):
             return {}
         falls = 1 - np.exp(np.mean(trying, axis=0) - np.mean(resting, axis=0))
@@ -144,8 +146,8 @@ class Rehabilitation(CuedTask):
     def _is_unsafe(self, block: Block) -> bool:
         step = self.control.source_rate / self.control.rate
         stale = self.sample - self._fresh_at > _STALE_STEPS * step
-        broken = "Gap" in block.states or block.onsets("Gap") or not np.isfinite(block.data).all()
-        return bool(stale or broken or "Paused" in block.states or self._is_halted())
+        broken = any(name in block.states or block.onsets(name) for name in _INTERRUPTIONS)
+        return stale or broken or not np.isfinite(block.data).all()
 
     def draw(self, screen: Screen) -> None:
         code = int(self.shown.get("TargetCode", 0))

@@ -11,7 +11,7 @@ def contests(classes: int, *, against_all: bool = False) -> Array:
     """(contests, classes): +1 and -1 for the sides of each, and 0 for a class that sits out."""
     unit = np.eye(classes, dtype=int)
     if against_all and classes > 2:
-        return 2 * unit - 1
+        return np.asarray(2 * unit - 1)
     return np.array([unit[two] - unit[one] for one, two in combinations(range(classes), 2)])
 
 
