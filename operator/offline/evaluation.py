@@ -18,17 +18,34 @@ from bciloop.modules.progress import show_progress
 from bciloop.modules.scores import HeldOut
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import at
+from bciloop.operator.offline.findings import find
 from bciloop.operator.offline.folds import Fold, make_folds
 from bciloop.operator.offline.material import Material
+from bciloop.operator.offline.patterns import decoder_patterns
 from bciloop.operator.offline.training import Trainer
+from bciloop.operator.offline.uncertainty import above_chance, intervals, with_intervals
 
 Files = Sequence[str | os.PathLike[str]]
+
+logger = logging.getLogger("bciloop")
 
 
 @dataclass(frozen=True)
 class Evaluation:
+    """`places` says which of the trainer's recordings each part of `held_out` is from."""
+
     scores: dict[str, Any]
     held_out: list[HeldOut]
+    trainer: Trainer
+    places: list[int]
+
+    def findings(self) -> dict[str, Any]:
+        """The curves and patterns for a report."""
+        parts = dict(zip(self.places, self.held_out, strict=True))
+        recordings = self.trainer.recordings
+        played = [(recordings[k].task, recordings[k].changes, part) for k, part in parts.items()]
+        found = find(self.scores, played, self.trainer.pipeline.output)
+        return found | {"patterns": decoder_patterns(self.trainer, parts)}
 
 
 def load_trainer(chain: Chain, files: Files, seed: int, *, shuffle: bool = False) -> Trainer:
@@ -59,15 +76,28 @@ def train_and_score(chain: Chain, files: Files, seed: int, *, scores: bool = Tru
         show_progress("training", 0, 1)
         model = trainer.model(scores={})
         if scores:
-            try:
-                model.about["scores"] = cross_validate(
-                    trainer, make_folds(trainer.recordings)
-                ).scores
-            except InputError as error:
-                logging.getLogger("bciloop").warning(
-                    "the model is made, but could not be scored: %s", error
-                )
+            _score(model, trainer)
         return model
+
+
+def _score(model: Model, trainer: Trainer) -> None:
+    try:
+        evaluation = cross_validate(trainer, make_folds(trainer.recordings))
+    except InputError as error:
+        logger.warning("the model is made, but could not be scored: %s", error)
+        return
+    model.about["scores"] = evaluation.scores
+    decisions = [decision for part in evaluation.held_out for decision in part.decisions]
+    if above_chance(evaluation.scores, decisions) is False:
+        logger.warning(
+            "the model is no better than chance: %s. Check the electrodes and that the task is "
+            "understood, then calibrate again with more trials.",
+            with_intervals(evaluation.scores),
+        )
+    try:
+        model.about["findings"] = evaluation.findings()
+    except Exception as error:  # a picture must not cost a calibration
+        logger.warning("the model is made, but its report will lack the curves: %r", error)
 
 
 def cross_validate(trainer: Trainer, folds: list[Fold]) -> Evaluation:
@@ -88,7 +118,8 @@ def cross_validate(trainer: Trainer, folds: list[Fold]) -> Evaluation:
         raise InputError(
             "the recordings have no labelled trials. Name their markers with --labels."
         )
-    return Evaluation(scores | {"folds": len(folds)}, held_out)
+    scores |= intervals(scores, held_out, trainer.pipeline.output)
+    return Evaluation(scores | {"folds": len(folds)}, held_out, trainer, list(pieces))
 
 
 def _decide(trainer: Trainer, recording: Material, pieces: list[tuple[int, Block]]) -> HeldOut:

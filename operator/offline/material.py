@@ -11,17 +11,16 @@ from bciloop.application.stage import create_task
 from bciloop.modules.block import Block, concatenate
 from bciloop.modules.errors import InputError, RunError
 from bciloop.modules.plugins.spec import blamed
-from bciloop.modules.plugins.task import Setting
 from bciloop.modules.scores import Decision
 from bciloop.modules.signal import Array, Signal
-from bciloop.modules.states import Change, StateLog, StateVector
+from bciloop.modules.states import Change, StateLog
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.settings import ChainSettings
+from bciloop.operator.offline.deciding import decide
 from bciloop.source.playback import Playback
 from bciloop.source.stage import configure_source
 
 _CHUNK_SECONDS = 2.0  # filters give the same for any chunking, and long blocks are quicker
-_TASK_BLOCK_SECONDS = 1 / 32
 
 
 class Material:
@@ -65,25 +64,7 @@ class Material:
 
     def decide(self, control: Block, signal: Signal) -> list[Decision]:
         """Run the task on a whole control signal, each column coming when it would have online."""
-        size, vector = max(round(_TASK_BLOCK_SECONDS * signal.source_rate), 1), StateVector()
-        edges = np.append(np.arange(0, self.samples, size), self.samples)
-        samples = control.samples
-        columns = np.searchsorted(
-            np.minimum(samples + max(signal.span[1], 0), self.samples - 1), edges
-        ).tolist()
-        changes = np.searchsorted([change.sample for change in self.changes], edges).tolist()
-        with blamed(self.task.name, RunError):
-            self.task.begin(signal, self.origin.seed or 0, Setting(replaying=True))
-            for index, (start, end) in enumerate(
-                zip(edges.tolist(), edges[1:].tolist(), strict=False)
-            ):
-                own = tuple(self.changes[changes[index] : changes[index + 1]])
-                part, states = slice(columns[index], columns[index + 1]), vector.advance(start, own)
-                self.task.receive(
-                    Block(control.data[..., part], start, end, index, states, own, samples[part])
-                )
-            self.task.stop()
-        return self.task.decisions
+        return decide(self.task, control, signal, self.changes)
 
     def _all_changes(self) -> list[Change]:
         return [change for block in self.blocks for change in block.changes]

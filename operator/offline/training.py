@@ -67,6 +67,13 @@ class Trainer:
                     outputs[place][node.name] = [node.process(block) for block in blocks]
         return {place: _valid(outputs[place][self._last], self.pipeline.output) for place in fold}
 
+    def learner_input(self) -> tuple[Signal, list[list[Block]]] | None:
+        """What the first trained filter gets from each recording, or the first part of that."""
+        if not self._learning:
+            return None
+        name = self._learning[0].inputs[0]
+        return self._fixed_signals[name], [own[name] for own in self._fixed_outputs]
+
     def _configure(self, recording: Material) -> None:
         control = self.pipeline.configure(recording.signal, recording.paradigm)
         with blamed(recording.task.name, InputError):

@@ -1,0 +1,42 @@
+"""Running a task on a control signal that is already there."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bciloop.modules.block import Block
+from bciloop.modules.errors import RunError
+from bciloop.modules.plugins.spec import blamed
+from bciloop.modules.plugins.task import Setting, Task
+from bciloop.modules.scores import Decision
+from bciloop.modules.signal import Signal
+from bciloop.modules.states import Change, StateVector
+
+_BLOCK_SECONDS = 1 / 32
+
+
+def decide(
+    task: Task,
+    control: Block,
+    signal: Signal,
+    changes: Sequence[Change],
+    block_seconds: float = _BLOCK_SECONDS,
+) -> list[Decision]:
+    """Each column of a whole run comes when it would have online. `changes` are in order."""
+    size, vector = max(round(block_seconds * signal.source_rate), 1), StateVector()
+    edges = np.append(np.arange(0, control.end, size), control.end)
+    samples = control.samples
+    due = np.minimum(samples + max(signal.span[1], 0), control.end - 1)
+    columns = np.searchsorted(due, edges).tolist()
+    firsts = np.searchsorted([change.sample for change in changes], edges).tolist()
+    seed = task.origin.seed if task.origin else None
+    with blamed(task.name, RunError):
+        task.begin(signal, seed or 0, Setting(replaying=True))
+        for index, (start, end) in enumerate(zip(edges.tolist(), edges[1:].tolist(), strict=False)):
+            own = tuple(changes[firsts[index] : firsts[index + 1]])
+            part, states = slice(columns[index], columns[index + 1]), vector.advance(start, own)
+            task.receive(
+                Block(control.data[..., part], start, end, index, states, own, samples[part])
+            )
+        task.stop()
+    return task.decisions
