@@ -22,15 +22,24 @@ from bciloop.modules.transport.sockets import ROLES
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import Launcher, at
 from bciloop.operator.launcher.overrides import for_playback, overridden
-from bciloop.operator.loop.comparison import Comparison
 from bciloop.operator.loop.crew import Remote
 from bciloop.operator.loop.plan import Plan
 from bciloop.operator.loop.preflight import check_plan
 from bciloop.operator.loop.recorder import claim_file, safe_name
-from bciloop.operator.loop.run import Run
-from bciloop.operator.loop.session import Session, make_crew, stopping_on_signals
+from bciloop.operator.loop.replay import Replay
+from bciloop.operator.loop.session import Session
 
-__all__ = ["Session", "check", "evaluate", "prepare", "replay", "run", "train"]
+__all__ = [
+    "Replay",
+    "Session",
+    "check",
+    "evaluate",
+    "prepare",
+    "prepare_replay",
+    "replay",
+    "run",
+    "train",
+]
 
 File: TypeAlias = str | os.PathLike[str]
 Values: TypeAlias = Mapping[str, Any] | None
@@ -42,7 +51,7 @@ logger = logging.getLogger("bciloop")
 
 
 def prepare(
-    chain: str | None = None,
+    chain: str | Chain | None = None,
     *,
     values: Values = None,
     config: File | None = None,
@@ -61,7 +70,7 @@ def prepare(
     """A session of the chain's steps. `start()` runs it in the background, to be steered."""
     if seed is not None and not 0 <= seed < 2**63:
         raise InputError("the seed must be a whole number, 0 or more.")
-    found = Launcher(config).chain(chain)
+    found = _chain(chain, config)
     if not (fast or headless or "application" in remote or _has_screen()):
         with at(found.place):
             fast = overridden(found, values or {}).source.use == "simulator"
@@ -114,7 +123,7 @@ def check(
     }
 
 
-def replay(
+def prepare_replay(
     file: File,
     *,
     chain: str | None = None,
@@ -130,8 +139,8 @@ def replay(
     subject: str = SUBJECT,
     data_dir: File = DATA_DIR,
     single_process: bool = False,
-) -> dict[str, Any]:
-    """Send a recording through its own chain, or another. Nothing is written, and no output opens.
+) -> Replay:
+    """A replay that can be steered like a session. Nothing is written, and no output opens.
 
     The speed is by default real time in a window, and else the fastest possible.
     """
@@ -160,27 +169,16 @@ def replay(
     plan = Plan(
         played, "replay", given, model is not None, windowed=windowed, needs_model=not updates
     )
-    comparison = Comparison(run_file, verify=verify) if run_file else None
-    conducted = Run(plan, make_crew(single_process=single_process), comparison)
-    with stopping_on_signals(conducted.stop):
-        outcome = conducted.conduct()
+    return Replay(plan, run_file, verify=verify, single_process=single_process)
 
-    result: dict[str, Any] = {
-        "results": outcome.results,
-        "timing": outcome.timing,
-        "counts": outcome.counts,
-    }
-    result |= {"stopped": outcome.stopped, "identical": None}
-    if run_file and comparison:
-        for problem in run_file.problems:
-            logger.warning("%s: %s.", run_file.path.name, problem.rstrip("."))
-        result["departure"] = comparison.departure
-        result |= comparison.verdict() if verify and not outcome.stopped else {}
-    return result
+
+def replay(file: File, **options: Any) -> dict[str, Any]:
+    """Send a recording through its own chain, or another, with `prepare_replay`'s options."""
+    return prepare_replay(file, **options).conduct()
 
 
 def train(
-    chain: str,
+    chain: str | Chain,
     files: Sequence[File],
     *,
     output: File | None = None,
@@ -197,9 +195,13 @@ def train(
 
     if output is not None:
         check_model_path(Path(output))
-    played = _playing(Launcher(config).chain(chain), values, labels, window)
+    played = _playing(_chain(chain, config), values, labels, window)
     model = train_and_score(played, _as_list(files), seed)
-    path = Path(output) if output else claim_file(Path(data_dir), subject, chain, model_file.SUFFIX)
+    path = (
+        Path(output)
+        if output
+        else claim_file(Path(data_dir), subject, played.name, model_file.SUFFIX)
+    )
     model.save(path)
     return {"model": str(path), **model.about["scores"]}
 
@@ -232,6 +234,10 @@ def run_file_chain(run_file: RunFile, *, trusted: bool) -> Chain:
         raise InputError(
             f"{run_file.path} has a malformed chain ({error!r}). Give --chain."
         ) from None
+
+
+def _chain(chain: str | Chain | None, config: File | None) -> Chain:
+    return chain if isinstance(chain, Chain) else Launcher(config).chain(chain)
 
 
 def _playing(chain: Chain, values: Values, labels: str, window: str, **own: Any) -> Chain:

@@ -2,10 +2,15 @@
 
 import inspect
 import os
-from typing import Any
+import types
+import typing
+from collections.abc import Iterator
+from dataclasses import is_dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 from bciloop.application.display.settings import DisplaySettings
-from bciloop.modules import Filter, Output, Source, Task
+from bciloop.modules import Attachment, Filter, Output, Source, Task
 from bciloop.modules.errors import InputError, suggest
 from bciloop.modules.parameters import REQUIRED, Configurable, Declaration
 from bciloop.modules.plugins.lookup import find_plugin, plugin_names
@@ -55,12 +60,46 @@ def describe_class(plugin: type[Configurable]) -> dict[str, Any]:
     return {"description": summary, "parameters": parameters}
 
 
+def value_kind(declared: Declaration) -> str:
+    """How a value is written: "switch", "choice", "number", "text", "file", "list" or "table"."""
+    options = set(_options(declared.annotation)) - {type(None)}
+    if _holds_files(declared.annotation):
+        return "file"
+    if options == {bool}:
+        return "switch"
+    if options == {Literal}:
+        return "choice"
+    if options & {list, tuple}:
+        return "list"
+    if dict in options or any(map(is_dataclass, options)):
+        return "table"
+    return "number" if options & {int, float} else "text"
+
+
+def _options(annotation: Any) -> Iterator[Any]:
+    origin, inner = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        yield from _options(inner[0])
+    elif origin in (typing.Union, types.UnionType):
+        for option in inner:
+            yield from _options(option)
+    else:
+        yield origin or annotation
+
+
+def _holds_files(annotation: Any) -> bool:
+    if inspect.isclass(annotation) and issubclass(annotation, Attachment | Path):
+        return True
+    return any(map(_holds_files, typing.get_args(annotation)))
+
+
 def _parameter(declared: Declaration) -> dict[str, Any]:
     required = declared.default is REQUIRED
     written = isinstance(declared.default, str) and declared.unit is None
     value = None if required else declared.default if written else declared.check(declared.default)
     return {
         "default": "required" if required else declared.show(value),
+        "kind": value_kind(declared),
         "unit": declared.unit and declared.unit.symbol,
         "range": declared.range,
         "choices": list(declared.choices),

@@ -24,7 +24,8 @@ from bciloop.operator.loop.one_process import OneProcess
 from bciloop.operator.loop.plan import Outcome, Plan
 from bciloop.operator.loop.processes import Processes
 from bciloop.operator.loop.recorder import claim_file
-from bciloop.operator.loop.run import Run, Viewer
+from bciloop.operator.loop.run import Run
+from bciloop.operator.loop.steering import Steerable
 
 logger = logging.getLogger("bciloop")
 
@@ -62,7 +63,7 @@ def stopping_on_signals(stop: Callable[[], None]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-class Session:
+class Session(Steerable[SessionResult]):
     """A chain at work. While it runs in the background, a script can steer it.
 
     `template` holds what all its runs share. `values` override those of the steps.
@@ -77,33 +78,20 @@ class Session:
         single_process: bool = False,
         remote: Remote | None = None,
     ) -> None:
+        super().__init__()
         self._template, self._values = template, values
         self._single_process, self._remote = single_process, remote
         with at(template.chain.place):
             self._chain = overridden(template.chain, values)
         self._steps = self._chain.steps_to_take(has_model=template.model is not None)
-        self._stop_wanted = self._over = False
-        self._steerable = threading.Event()
-        self._thread: threading.Thread | None = None
-        self._error: BaseException | None = None
         self.result = SessionResult(secrets.randbelow(2**31) if seed is None else seed)
-        self.viewers: list[Viewer] = []
-        self.run: Run | None = None
 
     def plans(self) -> list[Plan]:
         return [
             self._plan(step, n) for n, step in enumerate(self._steps) if isinstance(step, RunStep)
         ]
 
-    def conduct(self) -> SessionResult:
-        """Take all the steps on this thread."""
-        try:
-            return self._take_steps()
-        finally:
-            self._over = True
-            self._steerable.set()
-
-    def _take_steps(self) -> SessionResult:
+    def _work(self) -> SessionResult:
         model, files = self._template.model, dict[str, list[Path]]()
         if self._template.data_dir is None and any(isinstance(s, TrainStep) for s in self._steps):
             raise InputError(
@@ -122,66 +110,6 @@ class Session:
             self._stop_wanted |= outcome.stopped
         return self.result
 
-    def start(self) -> None:
-        """Take the steps in the background. This returns once samples flow."""
-        self._thread = threading.Thread(target=self._conduct_in_background, daemon=True)
-        self._thread.start()
-        self.await_flow()
-        if self._over:
-            self.wait()
-
-    def await_flow(self) -> None:
-        """Wait until a run's samples flow, or the session is over."""
-        self._steerable.wait()
-
-    def wait(self) -> SessionResult:
-        """Wait for the last step. A failure is raised here."""
-        if self._thread:
-            self._thread.join()
-        if self._error:
-            raise self._error
-        return self.result
-
-    def set(self, key: str, value: Any) -> Any:
-        """Change a live parameter in the present run, as `set("bandpass.high", "20 Hz")`."""
-        return self._present().set(key, value)
-
-    def pause(self) -> None:
-        """Hold the task, with outputs at neutral. The signal is still recorded."""
-        self._present().pause(True)
-
-    def resume(self) -> None:
-        self._present().pause(False)
-
-    def note(self, text: str) -> None:
-        """Put a note into the run file, with the present sample."""
-        self._present().note(text)
-
-    def stop(self) -> None:
-        """End the present run cleanly, and take no further step."""
-        self._stop_wanted = True
-        if self.run:
-            self.run.stop()
-
-    def __enter__(self) -> "Session":
-        return self
-
-    def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        self.stop()
-        if self._thread:
-            self._thread.join()
-
-    def _present(self) -> Run:
-        if self.run is None or self._over or not self._steerable.is_set():
-            raise InputError("no run is going on.")
-        return self.run
-
-    def _conduct_in_background(self) -> None:
-        try:
-            self.conduct()
-        except Exception as error:
-            self._error = error
-
     def _plan(self, step: RunStep, number: int) -> Plan:
         with at(f'{self._chain.place}, step "{step.name}"'):
             own = {key: value for key, value in step.values.items() if key not in self._values}
@@ -198,9 +126,8 @@ class Session:
         later = self.plans()[1:] if first else []
         with stopping_on_signals(self.stop):
             crew = make_crew(single_process=self._single_process, remote=self._remote)
-            self.run = run = Run(plan, crew, viewers=self.viewers, flowing=self._steerable)
-            if self._stop_wanted:
-                run.stop()
+            run = Run(plan, crew, viewers=self.viewers, flowing=self._steerable)
+            self._take_up(run)
             try:
                 outcome = run.conduct(later)
             except BciloopError as error:
@@ -214,6 +141,7 @@ class Session:
             self.result.runs.append(outcome.as_table())
 
     def _train(self, step: TrainStep, files: list[Path]) -> Model:
+        self.step = "training"
         from bciloop.operator.offline.evaluation import train_and_score
 
         template, chain = self._template, self._chain
