@@ -1,0 +1,174 @@
+"""Opening whatever a report is about. No code that a file names is loaded."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bciloop.application.stage import create_task
+from bciloop.modules.errors import BciloopError, InputError
+from bciloop.modules.formats.model_file import Model, is_model_file
+from bciloop.modules.formats.run_file import RunFile
+from bciloop.modules.formats.text import read_text
+from bciloop.modules.plugins.spec import Spec
+from bciloop.modules.scores import HeldOut
+from bciloop.operator.offline.findings import confusion, find
+from bciloop.operator.offline.uncertainty import accuracy_interval, intervals
+from bciloop.operator.reports.history import PastRun, past_runs
+from bciloop.operator.reports.page import clock
+from bciloop.operator.reports.recorded import Recorded
+from bciloop.operator.studies.folder import StudyFolder, is_study
+from bciloop.source.playback import Playback
+from bciloop.source.stage import configure_source
+
+_MOST_MARKERS = 8
+_MOST_JSON_BYTES = 2**24
+
+
+@dataclass
+class Contents:
+    """What there is to report on. A section takes what fits it.
+
+    scores: the results of a run, or the scores of a model or an evaluation, with intervals.
+    findings: their curves and patterns (see offline/findings.py).
+    model: a model, or the one that a run used. study: the rows and the comparison of a study.
+    history: the runs in a folder, oldest first. problems: what is missing or damaged.
+    """
+
+    kind: str
+    title: str
+    facts: list[str] = field(default_factory=list)
+    scores: dict[str, Any] = field(default_factory=dict)
+    findings: dict[str, Any] = field(default_factory=dict)
+    run: Recorded | None = None
+    model: Model | None = None
+    study: dict[str, Any] = field(default_factory=dict)
+    history: list[PastRun] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def open_contents(path: Path, source_values: Mapping[str, Any]) -> Contents:
+    try:
+        if is_study(path):
+            return _of_study(path if path.is_dir() else path.parent)
+        if path.is_dir():
+            return _of_folder(path)
+        if path.is_file() and is_model_file(path):
+            return _of_model(Model.load(path), path)
+        if path.suffix.lower() == ".json":
+            return _of_scores(path)
+        return _of_recording(path, source_values)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}.") from None
+    except BciloopError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, IndexError, RecursionError) as error:
+        raise InputError(f"{path} is malformed ({error!r:.200}).") from error
+
+
+def _of_model(model: Model, path: Path) -> Contents:
+    about, signal = model.about, model.signal
+    facts = [path.name, _date(about.get("created", ""))]
+    facts.append(f"{signal.channel_count} channels at {signal.rate:g} Hz")
+    scores, findings = (dict(about.get(key, {})) for key in ("scores", "findings"))
+    title = f"Model for {about.get('chain', path.stem)}"
+    return Contents("model", title, facts, scores, findings, model=model)
+
+
+def _of_scores(path: Path) -> Contents:
+    scores = json.loads(read_text(path, _MOST_JSON_BYTES))
+    if not isinstance(scores, dict) or "accuracy" not in scores:
+        raise InputError(f"{path} holds no scores. Save those of `bciloop evaluate --json`.")
+    return Contents("evaluation", path.stem, [path.name], scores)
+
+
+def _of_study(path: Path) -> Contents:
+    folder = StudyFolder(path)
+    study = folder.summary()
+    rows, subjects = study["rows"], {row["subject"] for row in study["rows"]}
+    facts = [_date(study["created"]), *["labels shuffled"] * bool(study["shuffle_labels"])]
+    problems = [f"{row['subject']}: {text}" for row in rows for text in row["problems"]]
+    problems = list(dict.fromkeys(problems))
+    if len(rows) == 1 and (cell := folder.cell(rows[0]["cell"])):
+        title, facts = f"Evaluation of {rows[0]['condition']}", [path.resolve().name, *facts]
+        kept = cell["scores"], cell["findings"]
+        return Contents("evaluation", title, facts, *kept, study=study, problems=problems)
+    facts += [f"subjects: {len(subjects)}", f"conditions: {len(study['comparison'])}"]
+    return Contents("study", path.resolve().name, facts, study=study, problems=problems)
+
+
+def _of_folder(path: Path) -> Contents:
+    runs, problems = past_runs(path)
+    if not runs:
+        raise InputError(f"{path} holds no run file. Name a subject's folder, as data/anonymous.")
+    days = sorted({run.started.date() for run in runs})
+    span = f"{days[0]} to {days[-1]}" if len(days) > 1 else str(days[0])
+    title = ", ".join(dict.fromkeys(run.subject for run in runs))
+    facts = [span, f"days: {len(days)}", f"runs: {len(runs)}"]
+    return Contents("progress", title, facts, history=runs, problems=problems)
+
+
+def _of_recording(path: Path, source_values: Mapping[str, Any]) -> Contents:
+    run = Recorded(_playback(path, source_values))
+    facts = [f"{run.signal.channel_count} channels at {run.rate:g} Hz", f"{clock(run.seconds)} min"]
+    problems = list(run.recording.problems)
+    if not (header := run.header):
+        facts.insert(0, run.recording.format)
+        return Contents("recording", path.name, facts, run=run, problems=problems)
+
+    title = f"{header['chain']['name']}: {header['run']}"
+    facts = [f"Subject {header['subject']}", _date(header["started"]), *facts]
+    facts += ["simulated participant"] * bool(header["simulated"])
+    contents = Contents("run", title, facts, dict(run.end.get("results", {})), run=run)
+    contents.problems = problems
+    contents.model = header["model"] and Model.from_message(header["model"])
+    contents.findings = {"confusion": confusion(run.decisions)}
+    if interval := accuracy_interval(contents.scores, run.decisions):
+        contents.scores["accuracy_interval"] = interval
+    try:
+        _score_control(run, contents)
+    except InputError:
+        contents.facts.append("its task was not loaded, so there are no ROC curves")
+    return contents
+
+
+def _playback(path: Path, source_values: Mapping[str, Any]) -> Playback:
+    """Without labels, each marker of a recording made elsewhere is a class, if there are few."""
+    spec = Spec("playback", "source", values={**source_values, "file": str(path), "block": 2.0})
+    playback = configure_source(spec, 0.0)
+    assert isinstance(playback, Playback)
+    recording = playback.recording
+    if not playback.labels and not isinstance(recording, RunFile):
+        state, _ = recording.event_state()
+        counts = Counter(recording.event_text(state, event.value) for event in recording.events())
+        texts = sorted(t for t, count in counts.items() if count > 1 and not {",", "="} & set(t))
+        if state == "Marker" and 0 < len(texts) <= _MOST_MARKERS:
+            playback.labels = ",".join(f"{text}={text}" for text in texts if text.strip())
+    return playback
+
+
+def _score_control(run: Recorded, contents: Contents) -> None:
+    """Add what takes the task's labels. Only a built-in task is loaded."""
+    control, signal = run.control, run.control_signal
+    if control is None or signal is None or not run.decisions:
+        return
+    spec = Spec.from_resolved(run.header["chain"]["application"], trusted=False)
+    task = create_task(spec, run.origin)
+    task.configure(signal)
+    labels = np.asarray(task.label(run.states, control.samples, signal), dtype=float)
+    folds = np.zeros(control.count, int)
+    part = HeldOut(
+        control.data, control.samples, labels, folds, run.states, run.decisions, run.seconds
+    )
+    if "auc" not in contents.scores and (auc := task.score([part]).get("auc")) is not None:
+        contents.scores["auc"] = auc
+    contents.scores |= intervals(contents.scores, [part], signal)
+    contents.findings = find(contents.scores, [(task, run.changes, part)], signal)
+
+
+def _date(stamp: object) -> str:
+    return str(stamp)[:16].replace("T", " ")

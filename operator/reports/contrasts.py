@@ -1,0 +1,76 @@
+"""The arithmetic of the sections on responses: epochs, spectra and r²."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal import butter, sosfiltfilt
+
+from bciloop.modules.signal import Array
+
+_WILD = 3.0  # times the median size, above which an epoch is left out
+
+
+def r_squared(values: Array, labels: Array) -> Array:
+    """The share of the variance of (trials, ...) that the class explains.
+
+    For two classes this is the squared correlation with the label (Wolpaw and others 2002).
+    """
+    centred = values - values.mean(axis=0)
+    members = [labels == label for label in np.unique(labels)]
+    between = sum(own.sum() * centred[own].mean(axis=0) ** 2 for own in members)
+    total = (centred**2).sum(axis=0)
+    return np.asarray(np.divide(between, total, out=np.zeros_like(total), where=total > 1e-12))
+
+
+def r_squared_by_chance(labels: Array) -> float:
+    """What r² comes to on average where the classes do not differ."""
+    return (len(np.unique(labels)) - 1) / (len(labels) - 1)
+
+
+def smoothed(data: Array, rate: float, low: float, high: float, step: int) -> Array:
+    """Every `step`th sample after a band-pass with no delay. Lost samples stay NaN."""
+    sections = butter(2, [low, high], "bandpass", fs=rate, output="sos")
+    rows = []
+    for channel in data:
+        known = np.isfinite(channel)
+        filled = np.where(known, channel - np.median(channel[known]), 0) if known.any() else known
+        filtered = sosfiltfilt(sections, filled.astype(float), padlen=0)
+        rows.append(np.where(known, filtered, np.nan)[::step])
+    return np.array(rows)
+
+
+def cut(data: Array, starts: Array, length: int) -> tuple[Array, Array]:
+    """(epochs, channels, samples) for the starts that have whole data, and which those are."""
+    alive = np.isfinite(data).any(axis=1)
+    lost = np.append(0, np.cumsum(~np.isfinite(data[alive]).all(axis=0)))
+    whole = (starts >= 0) & (starts + length <= data.shape[1])
+    whole[whole] = lost[starts[whole] + length] == lost[starts[whole]]
+    epochs = data[:, starts[whole, None] + np.arange(length)].swapaxes(0, 1)
+    return np.nan_to_num(epochs, copy=False), whole
+
+
+def calm(epochs: Array) -> Array:
+    """Which epochs hold no blink or movement."""
+    sizes = np.ptp(epochs, axis=2)
+    usual = np.median(sizes, axis=0)
+    return np.asarray((sizes <= _WILD * usual)[:, usual > 1e-6].all(axis=1))
+
+
+def spectra(stretch: Array, length: int, step: int, rate: float) -> Array:
+    """From (channels, samples) to (channels, windows, frequencies), in µV²/Hz."""
+    windows = sliding_window_view(stretch, length, axis=-1)[:, ::step]
+    taper = np.hanning(length + 2)[1:-1]
+    transform = np.fft.rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper)
+    return np.asarray(2 * np.abs(transform) ** 2 / (rate * (taper**2).sum()))
+
+
+def decibels(power: Array) -> Array:
+    return np.asarray(10 * np.log10(np.maximum(power, 1e-30)))
+
+
+def peaks(heights: Array, count: int, apart: int) -> list[int]:
+    """The places of the highest values that are more than `apart` from each other, in order."""
+    found: list[int] = []
+    for place in np.argsort(-heights).tolist():
+        if len(found) < count and all(abs(place - other) > apart for other in found):
+            found.append(place)
+    return sorted(found)

@@ -1,0 +1,149 @@
+"""A recording as the sections of its report see it."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bciloop.modules.block import Block
+from bciloop.modules.formats.records import Damage, read_records
+from bciloop.modules.formats.run_file import RunFile
+from bciloop.modules.paradigm import TARGET_CLASSES, Paradigm
+from bciloop.modules.scores import Decision
+from bciloop.modules.signal import Array, Signal
+from bciloop.modules.states import Change, StateLog
+from bciloop.modules.transport import wire
+from bciloop.source.playback import Playback
+
+_MOST_VALUES = 60_000_000  # of the signal in memory; the states of all the run are kept
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Each one's first sample, the sample after its last, and the index of its name."""
+
+    starts: Array
+    ends: Array
+    labels: Array
+    names: list[str]
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+
+class Recorded:
+    """data: (channels, samples) in microvolts; of a very long recording, only its beginning.
+
+    states, changes: as a task would get them. updates: each live change, with its sample.
+    header, end: a run file's; empty for other formats. messages: its other records, by type.
+    control, control_signal: what the filters gave during the run, if anything.
+    """
+
+    def __init__(self, playback: Playback) -> None:
+        self.recording, self.signal, self.origin = (
+            playback.recording,
+            playback.output,
+            playback.origin(),
+        )
+        self.rate, self.samples = self.signal.rate, 0
+        self.updates: list[tuple[int, dict[str, Any]]] = []
+        self._read_blocks(playback)
+
+        self.header: wire.Message = {}
+        self.end: wire.Message = {}
+        self.messages: dict[str, list[wire.Message]] = defaultdict(list)
+        self.control: Block | None = None
+        self.control_signal: Signal | None = None
+        self.paradigm = Paradigm(self.origin.classes)
+        if isinstance(self.recording, RunFile):
+            self._read_run(self.recording)
+
+    @property
+    def seconds(self) -> float:
+        return self.samples / self.rate
+
+    @property
+    def eeg(self) -> list[int]:
+        """The EEG channels, or where there are none, all that carry a signal."""
+        others = [index for index, kind in enumerate(self.signal.types) if kind != "trigger"]
+        return self.signal.of_type("eeg") or others or [0]
+
+    @property
+    def eeg_names(self) -> list[str]:
+        return [self.signal.channels[index].rstrip(".") for index in self.eeg]
+
+    @cached_property
+    def decisions(self) -> list[Decision]:
+        return [
+            Decision(int(one["sample"]), one["choice"], one["target"], dict(one["details"]))
+            for one in self.messages["decision"]
+        ]
+
+    def stretches(self, state: str) -> Array:
+        """(stretches, 2): where the state is set to anything but 0, and where it next changes."""
+        changes = self.states.changes(state)
+        ends = [change.sample for change in changes[1:]] + [self.samples]
+        pairs = [(c.sample, end) for c, end in zip(changes, ends, strict=False) if c.value]
+        return np.array(pairs, dtype=int).reshape(-1, 2)
+
+    @cached_property
+    def stimuli(self) -> Trials:
+        """The onsets of brief stimuli, if some are targets and some are not; else none."""
+        onsets = self.stretches("StimulusBegin")
+        labels = (self.states.values("StimulusType", onsets[:, 0]) != 0).astype(int)
+        kept = slice(None if len(set(labels.tolist())) == 2 else 0)
+        return Trials(onsets[kept, 0], onsets[kept, 1], labels[kept], list(TARGET_CLASSES))
+
+    @cached_property
+    def trials(self) -> Trials:
+        """The trials that have a target."""
+        edges = self.stretches("Trial")
+        codes = self.states.values("TargetCode", edges[:, 0]).astype(int)
+        edges, codes = edges[codes > 0], codes[codes > 0]
+        present, labels = np.unique(codes, return_inverse=True)
+        return Trials(edges[:, 0], edges[:, 1], labels, [self._name(code) for code in present])
+
+    def _name(self, code: int) -> str:
+        classes = self.paradigm.classes
+        named = code <= len(classes) and (classes != TARGET_CLASSES or self.origin.classes)
+        name = str(classes[code - 1]) if named else str(code)
+        return f"target {name}" if name.isdigit() and not self.origin.classes else name
+
+    def _read_blocks(self, playback: Playback) -> None:
+        most = _MOST_VALUES // self.signal.channel_count
+        pieces: list[Array] = [np.empty((self.signal.channel_count, 0), np.float32)]
+        changes: list[Change] = []
+        for block in playback.blocks():
+            if block.start < most:
+                pieces.append(block.data.astype(np.float32))
+            if block.updates:
+                self.updates.append((block.start, block.updates))
+            changes += block.changes
+            self.samples = block.end
+        self.data = np.concatenate(pieces, axis=1)
+        self.changes = sorted(changes, key=lambda change: change.sample)
+        self.states = StateLog(self.changes)
+
+    def _read_run(self, run: RunFile) -> None:
+        self.header, self.end = run.header, run.end or {}
+        if not self.origin.classes:
+            self.paradigm = Paradigm(**run.header["paradigm"])
+        self.control_signal = signal = Signal(**run.header["control"])
+        controls, room = [], _MOST_VALUES
+        for record in read_records(run.path):
+            if isinstance(record, Damage) or not record or record[0] == wire.BLOCK:
+                continue
+            try:
+                item = wire.decode(record)
+            except wire.WireError:
+                continue  # the recording's problems name it
+            if isinstance(item, dict):
+                self.messages[str(item.get("type"))].append(item)
+            elif item.data.shape[:-1] == signal.shape and (room := room - item.data.size) > 0:
+                controls.append(item)
+        if controls:
+            data = np.concatenate([block.data for block in controls], axis=-1)
+            stamps = np.concatenate([block.samples for block in controls])
+            self.control = Block(data, 0, self.samples, stamps=stamps)

@@ -1,0 +1,43 @@
+"""The chain with all its parameters, and the versions."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bciloop.operator.reports.contents import Contents
+from bciloop.operator.reports.page import Part, Section, Table, shown
+
+ORDER = 80
+
+_MOST_LETTERS = 1500
+_FOLDED = "All parameters (in seconds, hertz and microvolts)"
+
+
+def section(contents: Contents) -> Section | None:
+    run, parts = contents.run, list[Part]()
+    if run and run.header:
+        chain = run.header["chain"]
+        entries = [chain["source"], *chain["signal_processing"], chain["application"]]
+        rows = [_row(entry) for entry in entries]
+        rows += [(f"{name} counted", shown(own)) for name, own in run.end.get("counts", {}).items()]
+        rows += [(key, shown(run.header[key])) for key in ("seed", "installation")]
+        rows.append(("file", run.recording.path.name))
+    elif contents.model:
+        entries = contents.model.filters
+        rows = [_row(entry) for entry in entries]
+    elif run and (counts := run.recording.event_counts()):
+        return Section("Events", [Table(("State", "Times set"), list(counts.items()), "States")])
+    else:
+        return None
+    parts += [" → ".join(map(_plug_in, entries)), Table((), rows, _FOLDED)]
+    return Section("Chain", parts)
+
+
+def _plug_in(entry: Mapping[str, Any]) -> str:
+    """A user's plug-in goes without its folder."""
+    return str(entry["use"]).replace("\\", "/").rpartition("/")[2]
+
+
+def _row(entry: Mapping[str, Any]) -> tuple[str, str]:
+    # A report is for passing on, and a password is not.
+    values = {k: v for k, v in entry["parameters"].items() if k not in ("password", "token")}
+    return entry["name"], shown(values)[:_MOST_LETTERS]
