@@ -52,8 +52,9 @@ Position = tuple[float, float, float]
 def site_key(name: str) -> str:
     """One spelling for a site: `C3..`, `EEG C3`, `c3` and `EEG C3-Ref` all give `C3`."""
     key = name.strip().upper().rstrip(". ")
-    key = re.sub(r"^EEG[ _:-]+(?=[A-Z])", "", key)
+    key = re.sub(r"^(EEG|RAW)[ _:-]+(?=[A-Z])", "", key)
     key = re.sub(r"[ _-]+(REF|LE|AVG|AR)$", "", key)
+    key = re.sub(r"(?<=[0-9Z])(?<!^[AM][12])[-:][AM][12]$", "", key)  # against an ear or a mastoid
     return _OLD_NAMES.get(key, key)
 
 

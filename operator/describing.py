@@ -1,31 +1,80 @@
-"""What `bciloop info` says about a file."""
+"""Opening a file outside any chain, and what `bciloop info` says about it."""
 
+from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from bciloop.modules.errors import InputError, ParameterError, blame
 from bciloop.modules.formats.model_file import Model, is_model_file
-from bciloop.modules.formats.reading import read
 from bciloop.modules.formats.run_file import RunFile
+from bciloop.source.playback import Playback
+
+_BLOCK_SECONDS = 2.0
+_MOST_MARKERS = 1000
 
 
-def describe_file(path: Path) -> dict[str, Any]:
+def open_playback(
+    path: Path, values: Mapping[str, Any] | None = None, labels: str = "", window: str = ""
+) -> Playback:
+    """The recording as a replay would open it. `values` has keys such as `source.rate`."""
+    given = {"file": str(path), "block": _BLOCK_SECONDS, "labels": labels, "window": window}
+    for key, value in (values or {}).items():
+        if not key.startswith("source."):
+            raise InputError(f'"{key}" is no option for reading. Write it as source.rate=250Hz.')
+        given[key.removeprefix("source.")] = value
+    try:
+        playback = Playback(**given)
+        playback.name = "source"
+        playback.open()
+    except ParameterError as error:
+        raise blame("source", error) from None
+    return playback
+
+
+def describe_file(
+    path: Path, values: Mapping[str, Any] | None = None, labels: str = "", window: str = ""
+) -> dict[str, Any]:
     if path.is_file() and is_model_file(path):
         return _describe_model(Model.load(path))
-    recording = read(path)
+    playback = open_playback(path, values, labels, window)
+    recording = playback.recording
     state, events = recording.event_state()
     facts = {
         "format": recording.format,
         "channels": recording.channels,
+        "types": dict(Counter(recording.signal.types)),
         "rate": recording.rate,
         "samples": recording.samples,
         "seconds": round(recording.samples / recording.rate, 3),
         "events": events,
         "event_state": state if events else None,
-        "markers": list(recording.marker_names.values()),
+        "markers": _count_markers(playback, state),
+        "trials": _count_trials(playback),
+        "padding": recording.padding,
         "complete": recording.complete,
         "problems": recording.problems,
+        "notes": recording.notes,
     }
     return facts | _describe_run(recording) if isinstance(recording, RunFile) else facts
+
+
+def _count_markers(playback: Playback, state: str) -> dict[str, int]:
+    recording = playback.recording
+    counts = Counter(c.value for c in recording.changes() if c.name == state and c.value)
+    commonest = sorted(counts.most_common(_MOST_MARKERS))
+    return {recording.event_text(state, value): count for value, count in commonest}
+
+
+def _count_trials(playback: Playback) -> dict[str, int]:
+    """For each class that --labels or the file names."""
+    counts = dict.fromkeys(playback.origin().classes, 0)
+    classes = list(counts)
+    for block in playback.blocks() if classes else ():
+        for _, name, value in block.changes:
+            if name == "TargetCode" and value:
+                counts[classes[int(value) - 1]] += 1
+    return counts
 
 
 def _describe_run(run: RunFile) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Giving a recording made elsewhere the states that tasks and filters go by."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from bciloop.modules.block import Block
@@ -9,6 +10,8 @@ from bciloop.modules.states import Change, StateVector
 
 _CLOCKS = ("SourceTime", "StimulusTime")  # BCI2000's, which mean nothing in a replay
 _DERIVED = ("Trial", "StimulusBegin", "StimulusType")
+_MARKING = ("Marker", "TargetCode", "StimulusCode")  # --labels names the first that is in use
+_LONG_MARKER_SECONDS = 1.0  # a shorter marker is a pulse, whose end means nothing
 
 
 class Bci2000Marks:
@@ -54,33 +57,37 @@ class Bci2000Marks:
 
 
 class LabelledMarks:
-    """Makes a trial of each marker that `labels` names, as in "T0=rest,T1=left,T2=right".
+    """Makes a trial of each marker that `named` gives a class, as in {"T1": "left"}.
 
-    The trial covers `window`, in seconds after the marker, or else lasts until the next marker.
+    The trial covers `window`, in seconds after the marker. Without one it lasts until the next
+    marker, or as long as its own marker if that lasts a second or more.
     """
 
     _REPLACED = (*_DERIVED, "StimulusCode", "TargetCode", "Feedback", *_CLOCKS)
 
     def __init__(
-        self, recording: Recording, labels: str, window: tuple[float, float] | None
+        self, recording: Recording, named: dict[str, str], window: tuple[float, float] | None
     ) -> None:
-        named = parse_labels(labels)
         self.classes = tuple(dict.fromkeys(named.values()))
         counts = recording.event_counts()
-        self._state = next((name for name in ("Marker", "TargetCode") if name in counts), "")
+        used = [name for name in _MARKING if counts.get(name)]
+        self._state = recording.marker_state or next(iter(used), "")
         if not self._state:
             raise InputError(f"{recording.path.name} has no markers for --labels to name.")
 
         values = {change.value for change in recording.changes() if change.name == self._state}
-        if recording.marker_names:
+        if recording.marker_names and self._state == "Marker":
             values.discard(0)  # it only ends a marker, and must not pass for one with the text "0"
         texts = {value: recording.event_text(self._state, value) for value in sorted(values)}
-        self._codes = {
-            value: self.classes.index(named[text]) + 1
-            for value, text in texts.items()
-            if text in named
-        }
-        self.absent = [text for text in named if text not in texts.values()]
+        self._codes: dict[float, int] = {}
+        self.absent = []
+        for label, name in named.items():
+            exact = [value for value, text in texts.items() if text == label]
+            alike = [value for value, text in texts.items() if _plain(label) in _spellings(text)]
+            self.absent += [] if exact or alike else [label]
+            code = self.classes.index(name) + 1
+            self._codes = dict.fromkeys(exact or alike, code) | self._codes
+            self._codes |= dict.fromkeys(exact, code)
         if not self._codes:
             found = listed((text for value, text in texts.items() if value), most=20) or "none"
             raise InputError(
@@ -89,14 +96,17 @@ class LabelledMarks:
             )
         self._window = window and [round(edge * recording.rate) for edge in window]
         self._planned: list[Change] = []
-        self._trial, self._open = 0, False
+        self._trial, self._open, self._marker = 0, False, 0
+        self._long = _LONG_MARKER_SECONDS * recording.rate
+        self._last = recording.samples - recording.padding - 1
 
     def convert(self, changes: Iterable[Change]) -> list[Change]:
         kept = [change for change in changes if change.name not in self._REPLACED]
         for sample, name, value in changes:
             if name != self._state:
                 continue
-            if self._open and (value or name == "TargetCode" or value in self._codes):
+            ends = value or name == "TargetCode" or sample - self._marker >= self._long
+            if self._open and (ends or value in self._codes):
                 self._open = False
                 self._plan_end(sample)
             if value in self._codes:
@@ -104,6 +114,9 @@ class LabelledMarks:
         return kept
 
     def due(self, end: int) -> list[Change]:
+        if self._open and end > self._last:
+            self._open = False
+            self._plan_end(self._last)
         due = [change for change in self._planned if change.sample < end]
         self._planned = [change for change in self._planned if change.sample >= end]
         return due
@@ -114,13 +127,14 @@ class LabelledMarks:
         self._planned = [
             c for c in self._planned if c.value or c.sample <= start or c.name in _DERIVED[1:]
         ]
-        self._trial += 1
+        self._trial, self._marker = self._trial + 1, marker
         target = int(self.classes[code - 1] == "target")
         self._plan(marker, StimulusBegin=1, StimulusType=target)
         self._plan(marker + 1, StimulusBegin=0, StimulusType=0)
         self._plan(start, Trial=self._trial, TargetCode=code, Feedback=1)
         if self._window:
-            self._plan_end(marker + self._window[1])
+            end = marker + self._window[1]
+            self._plan_end(self._last if end == self._last + 1 else end)
         else:
             self._open = True
 
@@ -153,3 +167,14 @@ def parse_labels(labels: str) -> dict[str, str]:
             )
         named[marker] = name
     return named
+
+
+def _spellings(text: str) -> set[str]:
+    """What else may stand for a marker: "Stimulus/S  1" is also "s1" and "1"."""
+    parts = {_plain(part) for part in [text, *text.split("/")]}
+    return parts | {part[1:] for part in parts if re.fullmatch(r"s\d+", part)}
+
+
+def _plain(text: str) -> str:
+    text = "".join(text.casefold().replace("\N{MINUS SIGN}", "-").split())
+    return f"{float(text):.15g}" if re.fullmatch(r"[+-]?\d+\.?\d*", text) else text

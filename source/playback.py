@@ -40,20 +40,31 @@ class Playback(Source, ReadOptions):
     )
 
     def configure(self) -> Signal:
-        self._window = self._parse_window()
-        options = {name: getattr(self, name) for name in ReadOptions.declarations()}
-        self.recording = read(self.file, **options)
+        self.open()
         for note in self.recording.notes:
             self.note(f"{self.recording.path.name}: {note}.")
+        return self.recording.signal
+
+    def open(self) -> None:
+        """Open the recording, and check the labels and the window against it."""
+        options = {name: getattr(self, name) for name in ReadOptions.declarations()}
+        self.recording = read(self.file, **options)
+        # A recording that comes cut into trials has named its classes itself.
+        own = self.recording.origin().classes if self.window else ()
+        self._named = parse_labels(self.labels) if self.labels else {name: name for name in own}
+        self._window = self._parse_window()
         if self.labels and (absent := self._labelled_marks().absent):
             self.warn(f"{self.recording.path.name} has no marker {', '.join(absent)}.")
-        return self.recording.signal
+
+    @property
+    def labelled(self) -> bool:
+        return bool(self._named)
 
     def origin(self) -> Origin:
         origin = self.recording.origin()
-        if not self.labels:
+        if not self._named:
             return origin
-        classes = tuple(dict.fromkeys(parse_labels(self.labels).values()))
+        classes = tuple(dict.fromkeys(self._named.values()))
         return replace(origin, classes=classes, window=self._window)
 
     def blocks(self) -> Iterator[Block]:
@@ -61,10 +72,10 @@ class Playback(Source, ReadOptions):
         recording = self.recording
         if isinstance(recording, RunFile):
             blocks = recording.recorded_blocks()
-            return remark(blocks, self._labelled_marks()) if self.labels else blocks
+            return remark(blocks, self._labelled_marks()) if self._named else blocks
         size = max(round((self.block or _USUAL_BLOCK) * recording.rate), 1)
         blocks = recording.blocks(size if self.block else recording.block_size or size)
-        if self.labels:
+        if self._named:
             return remark(blocks, self._labelled_marks())
         first = next(recording.pieces(), (None, []))[1]
         names = {change.name for change in first}
@@ -97,12 +108,12 @@ class Playback(Source, ReadOptions):
         return wanted
 
     def _labelled_marks(self) -> LabelledMarks:
-        return LabelledMarks(self.recording, self.labels, self._window)
+        return LabelledMarks(self.recording, self._named, self._window)
 
     def _parse_window(self) -> tuple[float, float] | None:
         if not self.window:
             return None
-        if not self.labels:
+        if not self._named:
             raise ParameterError("window", "needs --labels, to say which markers start a trial.")
         try:
             start, end = map(SECOND.parse, self.window.split(":"))

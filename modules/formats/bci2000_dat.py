@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,8 @@ from bciloop.modules.electrodes import channel_type
 from bciloop.modules.errors import InputError
 from bciloop.modules.formats.bci2000_parameters import Table, parse_parameters, parse_quantity
 from bciloop.modules.formats.readers.options import ReadOptions
-from bciloop.modules.formats.recording import Recording, channel_names
+from bciloop.modules.formats.recording import VOLTAGE_TYPES, Recording, channel_names
+from bciloop.modules.formats.text import decode_field
 from bciloop.modules.paradigm import Origin
 from bciloop.modules.signal import Array, Signal, check_channel_count
 from bciloop.modules.states import Change
@@ -23,7 +26,7 @@ _PIECE_BYTES = 2**17
 
 
 class Bci2000File(Recording):
-    """`parameters` holds the header's parameters by name."""
+    """`parameters` holds the header's parameters by name, and `parameter_lines` as written."""
 
     format = "BCI2000"
     takes = ("channels", "markers")
@@ -45,6 +48,11 @@ class Bci2000File(Recording):
         lines = re.split(r"\r?\n", header.decode("latin-1"))
         self._states = _state_places(lines, state_bytes)
         self.parameters, self._unreadable = parse_parameters(lines)
+        self.parameter_lines = [
+            line for line in lines[1:] if re.match(r"\s*\S+\s+\S+\s+\S+=", line)
+        ]
+        self.marker_names = dict(enumerate(self._list("MarkerNames"), 1))
+        self._floats = self._list("FloatStates")
         self._frame = np.dtype(
             [
                 ("data", _TYPES[first.get("DataFormat", "int16")], (count,)),
@@ -78,8 +86,9 @@ class Bci2000File(Recording):
                 changes = []
                 for name, (bit, length) in self._states.items():
                     values = _state_values(frames["states"], bit, length)
+                    shown = values.astype("u4").view("f4") if name in self._floats else values
                     places = np.flatnonzero(np.diff(values, prepend=last[name]))
-                    pairs = zip((start + places).tolist(), values[places].tolist(), strict=True)
+                    pairs = zip((start + places).tolist(), shown[places].tolist(), strict=True)
                     changes += [Change(sample, name, value) for sample, value in pairs]
                     last[name] = values[-1]
                 changes.sort(key=lambda change: change.sample)
@@ -95,7 +104,10 @@ class Bci2000File(Recording):
         names += [""] * (count - len(names))
         channels = channel_names(names, given)
         rate = parse_quantity(self.parameters["SamplingRate"].text, "Hz")
-        self.signal = Signal(channels, rate, tuple(map(channel_type, channels)))
+        types = self._list("ChannelTypes")
+        if len(types) != count or not set(types) <= {*VOLTAGE_TYPES, "trigger", "misc"}:
+            types = [channel_type(name) for name in channels]
+        self.signal = Signal(channels, rate, tuple(types))
 
         gains = [parse_quantity(g, "V", bare=1e-6) * 1e6 for g in self._list("SourceChGain")]
         zeros = [float(text) for text in self._list("SourceChOffset")]
@@ -104,11 +116,13 @@ class Bci2000File(Recording):
         if not self._gain.all():
             raise InputError("its SourceChGain holds a gain of 0.")
         size = next(iter(self._list("SampleBlockSize")), "")
-        self.block_size = int(size) if size.isdigit() else 0
+        self.block_size = int(size) if size.isdecimal() and int(size) <= 2 * rate else 0
+        with suppress(ValueError):  # older versions wrote the time in words
+            self.started = datetime.fromisoformat("".join(self._list("StorageTime")))
 
     def _list(self, name: str) -> list[str]:
         texts = self.parameters[name].texts if name in self.parameters else []
-        return [] if texts == ["auto"] else texts
+        return [] if texts == ["auto"] else [decode_field(t.encode("latin-1")) for t in texts]
 
     def _board(self) -> list[list[list[str]]]:
         """The speller's first menu: rows of cells, each its shown and its entered text."""

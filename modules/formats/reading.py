@@ -1,6 +1,8 @@
 """Opening a recording, whatever its format."""
 
 import os
+from contextlib import suppress
+from datetime import datetime
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -71,17 +73,18 @@ def is_run_file(path: str | os.PathLike[str]) -> bool:
 
 def _open(file: Path, options: ReadOptions) -> Recording:
     given = [name for name, value in options.parameters().items() if value]
-    recording: Recording
     if is_run_file(file):
         _refuse_unused(given, ("markers",))
         recording = run_file.RunFile(file)
+        with suppress(ValueError):
+            recording.started = datetime.fromisoformat(str(recording.header.get("started")))
         recording.choose_markers(options.markers)
         return recording
     module, _, name = _reader(file, _first_bytes(file)).rpartition(".")
     reader = getattr(import_module(f"bciloop.modules.formats.{module}"), name)
     _refuse_unused(given, reader.takes)
-    recording = reader(file, options)
-    return recording
+    opened: Recording = reader(file, options)
+    return opened
 
 
 def _refuse_unused(given: list[str], taken: tuple[str, ...]) -> None:

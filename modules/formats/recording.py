@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -31,6 +32,7 @@ class Recording(ABC):
     padding: how many samples at the end only fill up the file. They are not played back.
     marker_names: the text for each value of the state Marker, where the file's markers are text.
     marker_state: the state that the user chose to stand for its markers, if any.
+    started: when it began, where the format says.
     block_size: samples in a block as it was recorded, or 0 if the format does not say.
     """
 
@@ -38,6 +40,7 @@ class Recording(ABC):
     signal: Signal
     block_size = 0
     padding = 0
+    started: datetime | None = None
     marker_state = ""
 
     def __init__(self, path: Path) -> None:
@@ -73,6 +76,11 @@ class Recording(ABC):
     @property
     def channels(self) -> list[str]:
         return list(self.signal.channels)
+
+    @property
+    def units(self) -> list[str]:
+        """Each channel's unit: "uV", or for one that is no voltage, what the file says."""
+        return ["" if kind == "trigger" else "uV" for kind in self.signal.types]
 
     @cached_property
     def data(self) -> Array:
@@ -146,8 +154,8 @@ class Recording(ABC):
         """The recording in volts, with its events as annotations and its gaps as BAD_gap."""
         import mne
 
-        types: list[Any] = [kind if kind in VOLTAGE_TYPES else "misc" for kind in self.signal.types]
-        scale = np.array([[1 if kind == "misc" else 1e-6] for kind in types])
+        types: list[Any] = ["stim" if kind == "trigger" else kind for kind in self.signal.types]
+        scale = np.array([[1e-6 if unit == "uV" else 1] for unit in self.units])
         info = mne.create_info(self.channels, self.rate, types, verbose="error")
         raw = mne.io.RawArray(self.data * scale, info, verbose="error")
 

@@ -9,7 +9,7 @@ import numpy as np
 from bciloop.modules import limits
 from bciloop.modules.errors import InputError
 from bciloop.modules.formats.readers.imported import Imported, beside
-from bciloop.modules.formats.readers.marks import Mark
+from bciloop.modules.formats.readers.marks import GAP_TEXT, Mark
 from bciloop.modules.formats.text import read_text, text_lines
 from bciloop.modules.signal import Array, check_channel_count
 
@@ -115,7 +115,8 @@ class BrainVisionFile(Imported):
             if not position.isdecimal():
                 self._problems.append(f"its marker {key} is malformed")
             elif kind != "New Segment" or int(position) > 1:
-                text = description if kind == "Comment" and description else f"{kind}/{description}"
+                plain = (kind == "Comment" and description) or description == GAP_TEXT
+                text = description if plain else f"{kind}/{description}"
                 yield Mark(max(int(position) - 1, 0), text, int(size or 1))
 
 

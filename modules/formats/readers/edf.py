@@ -26,7 +26,7 @@ class EdfFile(Imported):
 
     def _open(self) -> None:
         header = self._header = read_header(self.path)
-        self.format = header.format
+        self.format, self.started = header.format, header.started
         self._signals = [s for s in header.signals if not s.is_annotations and s.count]
         if not self._signals:
             raise InputError("it holds annotations only, and no signal. Open the signal's file.")

@@ -1,6 +1,7 @@
 """The header of EDF and BDF files (Kemp and others 1992; Kemp and Olivan 2003)."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from bciloop.modules import limits
@@ -49,6 +50,7 @@ class EdfHeader:
     records: int
     seconds: float
     signals: tuple[EdfSignal, ...]
+    started: datetime | None
 
     @property
     def record_bytes(self) -> int:
@@ -73,6 +75,7 @@ def read_header(path: Path) -> EdfHeader:
         records=int(_number(main[236:244])),
         seconds=_number(main[244:252]),
         signals=_signals(table, count, width),
+        started=_start(main),
     )
     if (
         min(s.count for s in header.signals) < 0
@@ -98,6 +101,16 @@ def _signals(table: bytes, count: int, width: int) -> tuple[EdfSignal, ...]:
         signals.append(EdfSignal(label, unit, values, place, gain, low - gain * least))
         place += values * width
     return tuple(signals)
+
+
+def _start(main: bytes) -> datetime | None:
+    """Two-digit years run from 1985. "Startdate X" says that the date was left out."""
+    try:
+        start = datetime.strptime(main[168:184].decode("latin-1"), "%d.%m.%y%H.%M.%S")
+        start = start.replace(year=1985 + (start.year - 1985) % 100)
+    except ValueError:
+        return None
+    return None if main[88:100] == b"Startdate X " else start
 
 
 def _number(field: bytes) -> float:

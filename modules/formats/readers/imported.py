@@ -31,6 +31,7 @@ class Imported(Recording):
     """A reader's `_open` calls `_describe`, `_scale` and `_mark`; `_stored` gives its values."""
 
     takes: tuple[str, ...] = ("rate", "unit", "channels", "markers")
+    _may_hold_nan = True  # if not, its changes are known without a look at the samples
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         super().__init__(path)
@@ -51,10 +52,12 @@ class Imported(Recording):
     def samples(self) -> int:
         return self._samples
 
+    @property
+    def units(self) -> list[str]:
+        return self._units
+
     def changes(self) -> Iterator[Change]:
         return super().changes() if self._may_hold_nan or self._gaps else iter(self._changes)
-
-    _may_hold_nan = True
 
     def pieces(self) -> Iterator[tuple[Array, list[Change]]]:
         done, lost = 0, False
@@ -95,21 +98,23 @@ class Imported(Recording):
 
     def _scale(self, units: Sequence[str] | str = "") -> None:
         """Settle each channel's unit. One that is no voltage keeps its values, and is no EEG."""
-        shared, voltages = isinstance(units, str), self._voltages()
-        units = [units] * self.signal.channel_count if isinstance(units, str) else list(units)
+        voltages, kinds = self._voltages(), list(self.signal.types)
+        units = [units] * len(kinds) if isinstance(units, str) else [u.strip() for u in units]
         for row in voltages:
             units[row] = self.options.unit or units[row]
-        unstated = [row for row in voltages if not units[row].strip()]
-        assumed = self._guess_unit(unstated) if unstated else "uV"
+        if unstated := [row for row in voltages if not units[row]]:
+            assumed = self._guess_unit(unstated)
+            units = [assumed if row in unstated else unit for row, unit in enumerate(units)]
 
-        factors, kinds = np.ones((len(units), 1)), list(self.signal.types)
-        for row in [] if shared else self.signal.of_type("misc"):
-            factors[row] = microvolts_per(units[row]) or 1
-        for row in voltages:
-            factor = microvolts_per(units[row].strip() or assumed)
-            factors[row], kinds[row] = factor or 1, kinds[row] if factor else "misc"
-        self._factors = factors
-        self.signal = Signal(self.signal.channels, self.rate, tuple(kinds))
+        factors = self._factors = np.ones((len(units), 1))
+        for row, kind in enumerate(self.signal.types):
+            if kind == "trigger":
+                units[row] = ""
+            elif factor := microvolts_per(units[row]):
+                factors[row], units[row] = factor, "uV"
+            else:
+                kinds[row] = "misc"
+        self._units, self.signal = units, Signal(self.signal.channels, self.rate, tuple(kinds))
 
         if (eeg := self.signal.of_type("eeg")) and not self.options.unit:
             size = spread(self._opening()[eeg] * factors[eeg])

@@ -19,8 +19,10 @@ _MARKER = re.compile(
 )
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]*[vV](?:olts?)?)[)\]]|[ _]([num\xb5\u03bc]V))")
 _RATE = re.compile(
-    r"(?i)\b(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|rate|fs|srate)\W*?(?:hz\W*?)?(\d+(?:[.,]\d+)?) ?(k?)"
+    r"(?i)(?:\bsampl(?:e|ing)[ _]?(?:rate|frequency)|^\W*(?:rate|fs|srate))"
+    r"\W*?(?:hz\W*?)?(\d+(?:[.,]\d+)?) ?(k?)"
 )
+STATE_PREFIX = "state:"  # a column that `export` made of a state
 _MUSE = ["TP9", "AF7", "AF8", "TP10"]
 # BrainFlow's boards by their number of columns: EEG channels and rate. Two have 32 columns.
 _BRAINFLOW = {15: (4, 200.0), 24: (8, 250.0), 32: (16, None)}
@@ -39,6 +41,7 @@ class Layout:
     time_unit: str = ""
     counter: int | None = None
     markers: list[int] = field(default_factory=list)
+    states: list[int] = field(default_factory=list)
 
 
 def find_layout(table: Delimited) -> Layout:
@@ -49,7 +52,7 @@ def find_layout(table: Delimited) -> Layout:
         layout = _mind_monitor(table)
     else:
         layout = _named(table) if table.names else _brainflow(table) or _unnamed(table)
-    stated = _RATE.search(preamble)
+    stated = next(filter(None, map(_RATE.search, table.preamble)), None)
     if stated and not layout.rate:
         layout.rate = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1)
     return layout
@@ -97,12 +100,13 @@ def _brainflow(table: Delimited) -> Layout | None:
 
 
 def _unnamed(table: Delimited) -> Layout:
-    signals = _numeric_columns(table)
+    textual = _textual_columns(table)
+    signals = [place for place in range(table.width) if place not in textual]
     return Layout("CSV", signals, [""] * len(signals), [""] * len(signals))
 
 
 def _named(table: Delimited) -> Layout:
-    layout, numeric = Layout("CSV", [], [], []), _numeric_columns(table)
+    layout, textual = Layout("CSV", [], [], []), _textual_columns(table)
     for place, name in enumerate(table.names):
         time = _TIME.fullmatch(name.lower())
         if time:
@@ -111,23 +115,26 @@ def _named(table: Delimited) -> Layout:
                 layout.time_unit = (
                     "s" if name.lower().startswith("sec") else time[1] or time[2] or ""
                 )
+        elif name.startswith(STATE_PREFIX):
+            layout.states.append(place)
         elif _MARKER.fullmatch(name.lower()):
             layout.markers.append(place)
-        elif place in numeric and not (_INDEX.fullmatch(name.lower()) and (name or not place)):
+        elif place not in textual and not (_INDEX.fullmatch(name.lower()) and (name or not place)):
             with_unit = _UNIT.fullmatch(name)
             layout.signals.append(place)
-            layout.names.append(with_unit[1] if with_unit else name)
+            layout.names.append(with_unit[1] if with_unit else name.removeprefix("'"))
             layout.units.append(with_unit[2] or with_unit[3] if with_unit else "")
     if layout.names[:4] == _MUSE and not any(layout.units) and len(layout.names) <= 6:
         layout.format, layout.units = "Muse", ["uV"] * len(layout.names)
     return layout
 
 
-def _numeric_columns(table: Delimited) -> list[int]:
-    """Those whose filled cells are mostly numbers."""
+def _textual_columns(table: Delimited) -> list[int]:
+    """Those whose filled cells are mostly no numbers. An empty one counts if it has no name."""
     found = []
     for place, cells in enumerate(zip(*table.sample, strict=True)):
-        numbers = [looks_numeric(cell) for cell in cells if cell]
-        if 2 * sum(numbers) > len(numbers):
+        numbers = [table.number(cell) is not None or looks_numeric(cell) for cell in cells if cell]
+        named = table.names and table.names[place]
+        if 2 * sum(numbers) < len(numbers) or not (numbers or named):
             found.append(place)
     return found

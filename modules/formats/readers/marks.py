@@ -59,11 +59,11 @@ def column_marks(pieces: Iterable[Array]) -> list[Mark]:
 
 
 def text_marks(cells: Iterable[str]) -> list[Mark]:
-    """Like `column_marks`, for a column of texts. An empty one or a 0 is no marker."""
+    """Like `column_marks`, for a column of texts. An empty one is no marker."""
     marks, start = [], 0
     for text, same in groupby(cell.strip() for cell in cells):
         length = sum(1 for _ in same)
-        if text not in ("", "0"):
+        if text:
             marks.append(Mark(start, text, length))
         start += length
     return marks
@@ -78,6 +78,13 @@ def trigger_marks(pieces: Iterable[Array]) -> list[Mark]:
         if values[0] == idle:
             values = [value - idle for value in values]
     return _marks(starts[1:], values[1:])
+
+
+def state_changes(name: str, column: Array) -> list[Change]:
+    """The changes of a state that is given as a value for each sample."""
+    starts, values = _steps([column])
+    numbers = [int(value) if value.is_integer() else value for value in values]
+    return [Change(start, name, value) for start, value in zip(starts, numbers, strict=False)]
 
 
 def _steps(pieces: Iterable[Array]) -> tuple[list[int], list[float]]:

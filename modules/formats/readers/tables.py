@@ -7,14 +7,13 @@ import numpy as np
 from bciloop.modules.errors import InputError, listed, suggest
 from bciloop.modules.formats.readers.delimited import Delimited, Row, looks_numeric
 from bciloop.modules.formats.readers.imported import Imported
-from bciloop.modules.formats.readers.layouts import Layout, find_layout
-from bciloop.modules.formats.readers.marks import Mark, marker_text, text_marks
+from bciloop.modules.formats.readers.layouts import STATE_PREFIX, Layout, find_layout
+from bciloop.modules.formats.readers.marks import Mark, marker_text, state_changes, text_marks
 from bciloop.modules.formats.readers.timing import lost_by_counter, lost_by_time, rate_of
 from bciloop.modules.signal import Array
 
 _TIME_UNITS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "\xb5s": 1e-6, "ns": 1e-9}
 _SLOWEST_EEG = 20.0  # samples a second
-_FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
 class TableFile(Imported):
@@ -45,6 +44,9 @@ class TableFile(Imported):
             self._mark(marks)
         else:
             self._annotate([])
+        for place in layout.states:
+            name = table.names[place].removeprefix(STATE_PREFIX)
+            self._add(state_changes(name, clock[place]))
         self._mark_breaks(np.flatnonzero(lost))
 
     def _stored(self, start: int, stop: int) -> Array:
@@ -81,7 +83,7 @@ class TableFile(Imported):
     def _load(self, layout: Layout) -> tuple[Array, dict[int, Array], list[Mark]]:
         table, parts, between = self._table, [], []
         clock: dict[int, list[Array]] = {
-            p: [] for p in (layout.time, layout.counter) if p is not None
+            p: [] for p in (layout.time, layout.counter, *layout.states) if p is not None
         }
         texts: dict[int, list[str]] = {place: [] for place in layout.markers}
         count = 0
@@ -118,10 +120,12 @@ class TableFile(Imported):
     def _marker(self, cell: str) -> str:
         if cell in ("", "0"):
             return ""
-        if cell[0] == "'" and cell[1:2] in _FORMULA_STARTS:  # kept from a spreadsheet's reach
+        if cell[0] == "'" and not cell.endswith("'", 1):  # how spreadsheets are told of text
             return cell[1:]
         number = self._table.number(cell) if looks_numeric(cell) or cell.lower() == "n/a" else None
-        return cell if number is None else "" if np.isnan(number) else marker_text(number)
+        if number is None:
+            return cell
+        return marker_text(number) if number and np.isfinite(number) else ""
 
     def _times(self, rows: list[Row], place: int) -> Array:
         if not any(":" in cells[place] for _, cells in rows[:5]):

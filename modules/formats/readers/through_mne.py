@@ -19,7 +19,7 @@ from bciloop.modules.formats.recording import VOLTAGE_TYPES
 from bciloop.modules.signal import Array, check_channel_count
 
 _TYPES = {"stim": "trigger", "ecog": "eeg", "seeg": "eeg", "dbs": "eeg"}
-_NEXT_FILE, _FILE_NAME, _FILE_ROLE = 2, 118, 115  # FIF's numbers for them
+_NEXT_FILE, _FILE_NAME, _FILE_ROLE, _VOLT = 2, 118, 115, 107  # FIF's numbers for them
 
 
 class MneFile(Imported):
@@ -30,7 +30,9 @@ class MneFile(Imported):
             for kind in raw.get_channel_types()
         ]
         self._describe(raw.ch_names, raw.info["sfreq"], int(raw.n_times), kinds)
-        self._scale(["V" if kind in VOLTAGE_TYPES else "" for kind in kinds])
+        in_volts = [channel["unit"] == _VOLT for channel in raw.info["chs"]]
+        self._scale(["V" if volts else "" for volts in in_volts])
+        self.started = raw.info["meas_date"]
         self._annotate(self._marks())
         if raw.info["bads"]:
             self.notes.append(f"it marks these channels as bad: {', '.join(raw.info['bads'])}")
@@ -85,7 +87,9 @@ class FifFile(MneFile):
             copy = shutil.copyfile(file, Path(folder, "copy-eve.fif"))
             events = mne.read_events(copy, verbose="error").tolist()
         first = self._raw.first_samp
-        return marks + [Mark(sample - first, str(code)) for sample, _, code in events]
+        annotated = {(mark.sample, mark.text) for mark in marks}
+        listed = [(sample - first, str(code)) for sample, _, code in events]
+        return marks + [Mark(*event) for event in listed if event not in annotated]
 
     def _check_parts(self) -> None:
         """A long recording names its next part, which MNE would open wherever it lies."""
