@@ -27,6 +27,8 @@ _OTHERS = {
     "OZ": (90, 180),
     "O1": (90, -162),
     "O2": (90, 162),
+    "O9": (112.5, -162),
+    "O10": (112.5, 162),
     "IZ": (112.5, 180),
     "NZ": (112.5, 0),
     "A1": (125, -90),
@@ -91,8 +93,11 @@ def _on_sphere(from_vertex: float, azimuth: float) -> Position:
     return math.sin(polar) * math.sin(turn), math.sin(polar) * math.cos(turn), math.cos(polar)
 
 
-def _between(first: Position, second: Position, share: float) -> Position:
-    angle = math.acos(sum(a * b for a, b in zip(first, second, strict=True)))
-    near, far = math.sin((1 - share) * angle), math.sin(share * angle)
-    x, y, z = ((near * a + far * b) / math.sin(angle) for a, b in zip(first, second, strict=True))
-    return x, y, z
+def _between(middle: Position, edge: Position, share: float) -> Position:
+    """Along the circle that joins a row's two ends through its middle, as a tape measure runs."""
+    drop = math.dist(middle[1:], edge[1:])
+    radius = (edge[0] ** 2 + drop**2) / (2 * drop)
+    angle = share * math.atan2(abs(edge[0]), radius - drop)
+    down = radius * (1 - math.cos(angle)) / drop
+    y, z = (top + down * (end - top) for top, end in zip(middle[1:], edge[1:], strict=True))
+    return math.copysign(radius * math.sin(angle), edge[0]), y, z

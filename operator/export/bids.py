@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -95,7 +94,7 @@ def write_recording(content: Content, root: Path, entities: Entities) -> None:
 def describe_data_set(root: Path, subject: str) -> None:
     """Write the files at the root where they are missing, and add the subject to the list."""
     if not (description := root / "dataset_description.json").exists():
-        made_by = [{"Name": "bciloop", "Version": version("bciloop")}]
+        made_by = [{"Name": "bciloop"}]
         about = {"Name": root.resolve().name, "BIDSVersion": "1.9.0", "DatasetType": "raw"}
         _write_json(description, about | {"GeneratedBy": made_by})
     if not any(root.glob("README*")):

@@ -134,9 +134,9 @@ class Content:
             self.samples = piece.end
             self.lowest = np.fmin(self.lowest, np.fmin.reduce(piece.data, axis=1))
             self.highest = np.fmax(self.highest, np.fmax.reduce(piece.data, axis=1))
-            missing = np.isnan(piece.data)
-            self.gaps.extend(piece.start, missing.all(axis=0))
-            self.holes.extend(piece.start, missing.any(axis=0) & ~missing.all(axis=0))
+            missing = np.isnan(piece.data).mean(axis=0)
+            self.gaps.extend(piece.start, missing == 1)
+            self.holes.extend(piece.start, (missing > 0) & (missing < 1))
             for change in piece.changes:
                 self._note_value(change)
                 if change.name == self.event_state:

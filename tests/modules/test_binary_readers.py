@@ -292,7 +292,7 @@ def test_xdf_puts_markers_on_the_nearest_sample_of_the_chosen_stream():
         3000,
         [(20, "go")],
     )
-    assert "1 of its markers lie outside" in recording.notes[0]
+    assert "1 of its markers lie outside" in recording.notes[-1]
 
 
 def test_a_damaged_file_opens_or_is_refused_in_words():

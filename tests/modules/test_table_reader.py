@@ -146,19 +146,17 @@ def test_each_layout_of_the_openbci_gui(header, rate, count, others):
     np.testing.assert_array_equal(recording.data, EEG[:count])
 
 
-@pytest.mark.parametrize(("board", "rate"), [(0, 250), (1, 200), (2, 125), (-1, 250)])
-def test_a_file_that_brainflow_wrote(board, rate):
-    shim = pytest.importorskip("brainflow.board_shim").BoardShim
-    from brainflow.data_filter import DataFilter
-
-    table, eeg = np.zeros((shim.get_num_rows(board), 20)), shim.get_eeg_channels(board)
-    table[0], table[eeg] = np.arange(20), EEG[: len(eeg)]
-    table[shim.get_timestamp_channel(board)] = 1.7e9 + np.arange(20) / rate
-    table[shim.get_marker_channel(board), 4] = 9
-    DataFilter.write_file(table, "a.csv", "w")
+@pytest.mark.parametrize(
+    ("columns", "count", "rate"), [(24, 8, 250), (15, 4, 200), (32, 16, 125), (32, 16, 250)]
+)
+def test_each_board_in_brainflow_s_layout(columns, count, rate):
+    table = np.zeros((columns, 20))
+    table[0], table[1 : count + 1] = np.arange(20), EEG[:count]
+    table[-2], table[-1, 4] = 1.7e9 + np.arange(20) / rate, 9
+    np.savetxt("a.csv", table.T, "%.6f", "\t")
     recording = read("a.csv")
     assert (recording.format, recording.rate, events(recording)) == ("BrainFlow", rate, [(4, "9")])
-    np.testing.assert_allclose(recording.data, EEG[: len(eeg)])
+    np.testing.assert_allclose(recording.data, EEG[:count])
 
 
 def test_a_muse_s_aux_is_no_eeg():

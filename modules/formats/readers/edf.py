@@ -139,7 +139,8 @@ class EdfFile(Imported):
             return own.view("<i2").ravel()
         wide = np.zeros((own.size // 3, 4), np.uint8)
         wide[:, 1:] = own.reshape(-1, 3)
-        return wide.view("<i4").ravel() >> 8
+        digits: Array = wide.view("<i4").ravel() >> 8
+        return digits
 
     def _find_padding(self) -> int:
         """Zeros that fill the last records, and before them a last value that is held."""

@@ -68,7 +68,7 @@ class Imported(Recording):
             for gap in self._gaps:
                 if gap.sample < stop and gap.end > start:
                     data[:, max(gap.sample - start, 0) : gap.end - start] = np.nan
-            missing = np.isnan(data[measured]).all(axis=0)
+            missing = np.asarray(np.isnan(data[measured]).all(axis=0))
             edges = np.flatnonzero(np.diff(missing, prepend=lost)).tolist()
             gaps = [Change(start + edge, "Gap", int(missing[edge])) for edge in edges]
             until = bisect_left(self._changes, stop, key=lambda change: change.sample)
@@ -163,7 +163,7 @@ class Imported(Recording):
         self._mark(marks)
 
     def _trigger(self, row: int, start: int, stop: int) -> Array:
-        return np.round(self._stored(start, stop)[row])
+        return np.round(self._stored(start, stop))[row, :]
 
     def _mark(self, marks: Iterable[Mark]) -> None:
         marks = [] if self.options.markers == "none" else list(marks)

@@ -42,6 +42,7 @@ class Layout:
     counter: int | None = None
     markers: list[int] = field(default_factory=list)
     states: list[int] = field(default_factory=list)
+    events_have_own_rows: bool = False
 
 
 def find_layout(table: Delimited) -> Layout:
@@ -81,7 +82,9 @@ def _mind_monitor(table: Delimited) -> Layout:
     signals = [place for place, name in enumerate(table.names) if name.startswith(("RAW_", "AUX_"))]
     names = [table.names[place] for place in signals]
     units = ["uV"] * len(names)
-    return Layout("Mind Monitor", signals, names, units, time=plain.time, markers=plain.markers)
+    layout = Layout("Mind Monitor", signals, names, units, time=plain.time, markers=plain.markers)
+    layout.events_have_own_rows = True
+    return layout
 
 
 def _brainflow(table: Delimited) -> Layout | None:

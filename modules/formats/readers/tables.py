@@ -86,11 +86,11 @@ class TableFile(Imported):
             p: [] for p in (layout.time, layout.counter, *layout.states) if p is not None
         }
         texts: dict[int, list[str]] = {place: [] for place in layout.markers}
-        count = 0
+        count, apart = 0, layout.markers if layout.events_have_own_rows else []
         for batch in table.batches():
-            rows = []
+            rows: list[Row] = []
             for row in batch:
-                events = [row[1][place] for place in layout.markers if row[1][place]]
+                events = [row[1][place] for place in apart if row[1][place]]
                 if events and not any(row[1][place] for place in layout.signals):
                     texts_alone = filter(None, map(self._marker, events))
                     between += [Mark(count + len(rows), text) for text in texts_alone]
