@@ -8,6 +8,7 @@ from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Seco
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.spatial.covariance import matrices, require_covariances
 from bciloop.signal_processing.spatial.symmetric import decompose, matrix_function, positive
+from bciloop.signal_processing.temporal.filter_bank import bands_of
 
 _MOST_FOR_A_MEAN = 256  # overlapping windows say much the same
 _PRIOR_SHARE = 0.1  # the trained mean counts for this share of the memory when a run starts
@@ -23,12 +24,21 @@ class TangentSpace(Filter):
     """
 
     recentre: Seconds = Parameter(0, ge=0, help="The memory of the running mean; 0 keeps it fixed")
+    components: int = Parameter(
+        0, ge=0, help="More channels are reduced to this many principal components; 0 for never"
+    )
 
     def configure(self, signal: Signal) -> Signal:
         bands, size = require_covariances(signal)
-        self._upper = rows, columns = np.triu_indices(size)
-        self._weights = np.where(rows == columns, 1, np.sqrt(2))
         names = np.reshape(signal.channels, (bands, size))
+        if 0 < self.components < size:
+            size = self.components
+            names = np.array(
+                [[f"pc{n + 1} {band}".strip() for n in range(size)] for band in bands_of(signal)]
+            )
+        self._size, self._upper = size, np.triu_indices(size)
+        rows, columns = self._upper
+        self._weights = np.where(rows == columns, 1, np.sqrt(2))
         pairs = list(zip(rows, columns, strict=True))
         return signal.as_features(f"{own[a]} x {own[b]}" for own in names for a, b in pairs)
 
@@ -44,8 +54,13 @@ class TangentSpace(Filter):
                 "name a recording's markers with --labels."
             )
         chosen = positive(all_trials[usable[:: math.ceil(len(usable) / _MOST_FOR_A_MEAN)]])
+        axes = np.eye(chosen.shape[-1])
+        if self._size < len(axes):
+            axes = decompose(chosen.mean(axis=0))[1][..., -self._size :].swapaxes(-1, -2)
+        chosen = axes @ chosen @ axes.swapaxes(-1, -2)
         means = [mean_riemann(band, tol=1e-3, maxiter=200) for band in chosen.swapaxes(0, 1)]
-        self.whitening_ = matrix_function(*decompose(np.array(means)), lambda value: value**-0.5)
+        whitening = matrix_function(*decompose(np.array(means)), lambda value: value**-0.5)
+        self.whitening_ = whitening @ axes
 
     def start(self) -> None:
         self._whitening = self.whitening_
@@ -57,7 +72,7 @@ class TangentSpace(Filter):
             return block.empty(self.output)
         given = matrices(block.trials)
         usable = np.isfinite(given).all(axis=(1, 2, 3))
-        logarithms = np.full(given.shape, np.nan)
+        logarithms = np.full((*given.shape[:2], self._size, self._size), np.nan)
         if self.recentre:
             for column in np.flatnonzero(usable):
                 logarithms[column] = self._follow(given[column])
