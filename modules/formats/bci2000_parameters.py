@@ -1,7 +1,9 @@
 """BCI2000's parameter lines, as in a .prm file or the header of a .dat file."""
 
+import math
 import re
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -11,8 +13,16 @@ from bciloop.modules.errors import InputError
 Value: TypeAlias = "str | Table"
 
 _LINE = re.compile(r"\s*\S+\s+(\S+)\s+([^\s=]+)=(?:\s+(.*))?")
-_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)(?:/(\d+\.?\d*))?(\D*)")
-_PREFIXES = {"": 1, "n": 1e-9, "mu": 1e-6, "u": 1e-6, "\xb5": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
+_PREFIXES = {
+    "p": 1e-12,
+    "n": 1e-9,
+    "mu": 1e-6,
+    "u": 1e-6,
+    "\xb5": 1e-6,
+    "m": 1e-3,
+    "k": 1e3,
+    "M": 1e6,
+}
 
 
 @dataclass(frozen=True)
@@ -45,16 +55,32 @@ def parse_parameters(lines: list[str]) -> tuple[dict[str, Table], list[str]]:
     return parameters, unreadable
 
 
-def parse_quantity(text: str, unit: str, bare: float = 1.0) -> float:
-    """A number such as `256Hz` or `1/2s` in `unit`. One without a unit is multiplied by `bare`."""
-    match = _NUMBER.fullmatch(text)
-    prefix = match[3].removesuffix(unit) if match else ""
-    if match is None or prefix not in _PREFIXES or (prefix and prefix == match[3]):
-        raise InputError(f'"{text}" is not a value in {unit}.')
-    divisor = float(match[2] or 1)
-    if not divisor:
-        raise InputError(f'"{text}" divides by zero.')
-    return float(match[1]) / divisor * (_PREFIXES[prefix] if match[3] else bare)
+def parse_quantity(text: str, unit: str = "", bare: float = 1.0) -> float:
+    """A value such as `256Hz`, `(10*60)s` or `1:30s` in `unit`. A bare one is times `bare`."""
+    number, factor = text, bare
+    if unit and text.endswith(unit):
+        number = text.removesuffix(unit)
+        prefix = next((prefix for prefix in _PREFIXES if number.endswith(prefix)), "")
+        number, factor = number.removesuffix(prefix), _PREFIXES.get(prefix, 1)
+    value = 0.0
+    for part in number.split(":") if unit == "s" else [number]:
+        value = 60 * value + _arithmetic(part)
+    if not math.isfinite(value):
+        raise InputError(f'"{text}" is not a {f"value in {unit}" if unit else "number"}.')
+    return value * factor
+
+
+def _arithmetic(text: str) -> float:
+    """NaN for anything that is not made of numbers alone."""
+    with suppress(ValueError):
+        return float(text)
+    from bciloop.modules.formats.bci2000_expressions import Expression
+
+    with suppress(InputError):
+        expression = Expression(text)
+        if text.strip() and not expression.names:
+            return expression.value({})
+    return math.nan
 
 
 def _table(kind: str, tokens: deque[str], depth: int) -> Table:
