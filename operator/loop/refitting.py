@@ -128,7 +128,8 @@ def _start_worker() -> "subprocess.Popen[bytes]":
         start_new_session=True,
     )
     with contextlib.suppress(psutil.Error):  # where cores are few, the loop comes first
-        psutil.Process(worker.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19))
+        process = psutil.Process(worker.pid)
+        process.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", min(process.nice() + 5, 19)))
     return worker
 
 
