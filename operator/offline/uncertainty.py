@@ -26,7 +26,7 @@ def area_interval(area: float, members: float, others: float) -> list[float]:
 
     Unlike area ± 1.96 standard errors, it does not shrink to nothing at a perfect score.
     """
-    true = np.linspace(0, 1, 10_001)
+    true = np.arange(10_001) / 10_000
     shared = ((members + others) / 2 - 1) * ((1 - true) / (2 - true) + true / (1 + true))
     variance = true * (1 - true) * (1 + shared) / (members * others)
     possible = np.append(true[(true - area) ** 2 <= _Z**2 * variance], area)

@@ -19,7 +19,6 @@ from bciloop.modules.scores import HeldOut
 from bciloop.operator.offline.findings import confusion, find
 from bciloop.operator.offline.uncertainty import accuracy_interval, intervals
 from bciloop.operator.reports.history import PastRun, past_runs
-from bciloop.operator.reports.page import clock
 from bciloop.operator.reports.recorded import Recorded
 from bciloop.operator.studies.folder import StudyFolder, is_study
 from bciloop.source.playback import Playback
@@ -114,7 +113,7 @@ def _of_folder(path: Path) -> Contents:
 
 def _of_recording(path: Path, source_values: Mapping[str, Any]) -> Contents:
     run = Recorded(_playback(path, source_values))
-    facts = [f"{run.signal.channel_count} channels at {run.rate:g} Hz", f"{clock(run.seconds)} min"]
+    facts = [f"{run.signal.channel_count} channels at {run.rate:g} Hz", _length(run.seconds)]
     problems = list(run.recording.problems)
     if not (header := run.header):
         facts.insert(0, run.recording.format)
@@ -168,6 +167,11 @@ def _score_control(run: Recorded, contents: Contents) -> None:
         contents.scores["auc"] = auc
     contents.scores |= intervals(contents.scores, [part], signal)
     contents.findings = find(contents.scores, [(task, run.changes, part)], signal)
+
+
+def _length(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{seconds:.3g} s"
 
 
 def _date(stamp: object) -> str:

@@ -21,7 +21,7 @@ from bciloop.operator.reports.page import Plot, printable
 # Told apart with any colour vision (Okabe and Ito 2008).
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#333333")
 INK, GREY, GOOD, BAD = "#1c2430", "#8a93a3", "#009e73", "#c62f24"
-SIGNED, UNSIGNED = "RdBu_r", "magma_r"
+SIGNED, UNSIGNED = "RdBu_r", "YlGnBu"
 WIDE, HALF = 10.0, 4.87  # inches
 
 _MOST_NAMES = 22
@@ -135,6 +135,7 @@ def channel_map(
     label: str,
     *,
     signed: bool = False,
+    limits: tuple[float, float] | None = None,
 ) -> Figure:
     """(channels, elements) as a picture, the elements being seconds ("s") or hertz ("Hz")."""
     height = 1.3 + 0.15 * min(max(len(channels), 6), _MOST_NAMES + 2)
@@ -143,8 +144,10 @@ def channel_map(
     sizes = np.nan_to_num(np.abs(values))
     high = float(f"{sizes.max():.2g}") or 1.0
     low, colours = (-high, SIGNED) if signed else (0.0, UNSIGNED)
+    low, high = limits or (low, high)
     half = (elements[-1] - elements[0]) / max(len(elements) - 1, 1) / 2 or 0.5
     extent = (elements[0] - half, elements[-1] + half, len(channels) - 0.5, -0.5)
+    axes.set_facecolor(GREY)  # it shows where there is no value
     axes.imshow(values, cmap=colours, vmin=low, vmax=high, aspect="auto", extent=extent)
     name_rows(axes, channels, int(sizes.max(axis=1).argmax()))
     axes.set_xlabel("Frequency (Hz)" if unit == "Hz" else "Time (s)")

@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.interpolate import RBFInterpolator
+from scipy.spatial.distance import cdist
 
 from bciloop.modules.electrodes import site_position
 from bciloop.modules.signal import Array
@@ -14,7 +16,7 @@ from bciloop.operator.reports.plots import INK, SIGNED, UNSIGNED, colour_bar, pa
 
 _HEAD = 1.15  # the outline's radius, where the ring Fpz-T7-Oz has 1
 _SPACING = 3.0
-_REACH = 0.6  # nothing is painted further than this from an electrode
+_REACH = 0.55  # nothing is painted further than this from an electrode
 _PIXELS = 96
 _LEAST_SITES = 3
 
@@ -53,10 +55,12 @@ def scalp_maps(
 
     margin = max(9.0 - 1.95 * len(values), 0.0) / 2 + 0.05
     figure, (axes,) = panels(height=2.15, left=margin, right=margin + 0.9, top=0.1, bottom=0.1)
-    for number, (picture, title) in enumerate(zip(_painted(sites, values), titles, strict=True)):
+    pictures, opacity = _painted(sites, values)
+    for number, (picture, title) in enumerate(zip(pictures, titles, strict=True)):
         x = number * _SPACING
         extent = (x - _HEAD, x + _HEAD, -_HEAD, _HEAD)
-        axes.imshow(picture, cmap=colours, vmin=low, vmax=high, extent=extent, origin="lower")
+        pixels = colormaps[colours]((picture - low) / (high - low), alpha=opacity)
+        axes.imshow(pixels, extent=extent, origin="lower")
         draw_head(axes, x)
         axes.plot(x + sites[:, 0], sites[:, 1], "o", color=INK, ms=2.6, mec="white", mew=0.4)
         axes.text(x, -_HEAD - 0.2, short(title, 22), ha="center", va="top")
@@ -65,12 +69,11 @@ def scalp_maps(
     return figure
 
 
-def _painted(sites: Array, values: Array) -> Array:
+def _painted(sites: Array, values: Array) -> tuple[Array, Array]:
+    """The maps, and their opacity, which falls off where no electrode is near."""
     line = np.linspace(-_HEAD, _HEAD, _PIXELS)
     grid = np.stack(np.meshgrid(line, line), axis=-1).reshape(-1, 2)
-    near = np.linalg.norm(grid[:, None] - sites, axis=-1).min(axis=1) < _REACH
-    inside = near & (np.linalg.norm(grid, axis=1) <= _HEAD)
-    pictures = np.full((len(values), len(grid)), np.nan)
+    distance = cdist(grid, sites).min(axis=1)
+    opacity = np.clip(3 * (1 - distance / _REACH), 0, 1) * (np.linalg.norm(grid, axis=1) <= _HEAD)
     surface = RBFInterpolator(sites, values.T, kernel="linear", smoothing=1e-6)
-    pictures[:, inside] = surface(grid[inside]).T
-    return pictures.reshape(-1, _PIXELS, _PIXELS)
+    return surface(grid).T.reshape(-1, _PIXELS, _PIXELS), opacity.reshape(_PIXELS, _PIXELS)

@@ -17,6 +17,7 @@ RESULTS, COMPARISON, SUMMARY = "results.csv", "comparison.csv", "study.json"
 VERSION = 1
 
 _CELLS = "cells"
+_PARTS = {"scores", "findings", "files", "problems"}
 _MOST_BYTES = 2**28
 
 
@@ -44,7 +45,7 @@ class StudyFolder:
         if re.fullmatch("[0-9a-f]+", key):
             with suppress(ValueError):
                 cell = json.loads(read_text(self.path / _CELLS / f"{key}.json", _MOST_BYTES))
-                if isinstance(cell, dict) and cell.keys() >= {"scores", "findings", "problems"}:
+                if isinstance(cell, dict) and cell.keys() >= _PARTS:
                     return cell
         return None
 

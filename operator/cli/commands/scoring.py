@@ -1,16 +1,22 @@
 """The commands that learn from recordings: train and evaluate."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from bciloop.modules.errors import RunError
 from bciloop.operator.cli import options
-from bciloop.operator.cli.terminal import describe, print_json, quiet_output, say
+from bciloop.operator.cli.terminal import describe, own_command, print_json, quiet_output, say
 
 Chain = Annotated[str, Argument(help="A chain of the launcher")]
 Recordings = Annotated[list[Path], Argument(metavar="FILE...", help="Recordings to learn from")]
 Seed = Annotated[int, Option(min=0, help="For searches and shuffling")]
+
+
+def _for_studies(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help, show_default=False, rich_help_panel="Studies")
 
 
 def train(
@@ -50,12 +56,14 @@ def train(
         return
     say(f"Model: {result.pop('model')}")
     if result:
-        say(f"  cross-validated: {describe(result)}")
+        say(f"  cross-validated: {_in_words(result)}")
 
 
 def evaluate(
-    chain: Chain,
-    files: Recordings,
+    chain: Annotated[str, Argument(help="A chain of the launcher, or several with commas")],
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="Recordings, or a folder for each subject")
+    ],
     test: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Score on this recording")
     ] = None,
@@ -65,31 +73,79 @@ def evaluate(
     labels: options.Labels = "",
     window: options.Window = "",
     seed: Seed = 0,
+    subjects: Annotated[
+        str,
+        _for_studies("RULE", 'Whose a file is: "folder", "file", or a pattern in its path'),
+    ] = "",
+    grid: Annotated[
+        list[str] | None, _for_studies("KEY=A,B", "Values to compare; KEY/KEY=A/A,B/B for pairs")
+    ] = None,
+    output: Annotated[
+        Path | None, _for_studies("DIR", "Keep the results here; for a study by default ./study")
+    ] = None,
+    jobs: Annotated[int | None, _for_studies("N", "Processes; by default one a core")] = None,
+    cluster: Annotated[str, _for_studies("ADDRESS", "Work on this Dask scheduler")] = "",
     config: options.Config = None,
     assignments: options.Assignments = None,
     data_dir: options.UnusedFolder = None,
     headless: options.Unused = False,
     as_json: options.Json = False,
 ) -> None:
-    """Score a chain: on the --test files, else leaving one file out, else in five folds."""
+    """Score a chain: on the --test files, else leaving one file out, else in five folds.
+
+    With several subjects, several chains or a grid it is a study, which writes tables.
+    """
     from bciloop.operator import api
 
+    shared: dict[str, Any] = {"test": test or (), "values": options.values_of(assignments)}
+    shared |= {"config": config, "labels": labels, "window": window}
+    shared |= {"shuffle_labels": shuffle_labels, "seed": seed}
+    many = "," in chain or subjects or grid or any(path.is_dir() for path in files)
     with quiet_output():
-        result = api.evaluate(
-            chain,
-            files,
-            test=test or (),
-            values=options.values_of(assignments),
-            config=config,
-            labels=labels,
-            window=window,
-            shuffle_labels=shuffle_labels,
-            seed=seed,
-        )
+        if many or output or cluster:
+            chains = [name.strip() for name in chain.split(",") if name.strip()]
+            own = {"subjects": subjects, "jobs": jobs, "cluster": cluster}
+            result = _study(chains, files, grid or [], output or Path("study"), shared | own)
+        else:
+            result = api.evaluate(chain, files, **shared)
     if as_json:
         print_json(result)
+    elif "table" in result:
+        _print_study(result)
     else:
-        say(describe(result))
+        say(_in_words(result))
+
+
+def _study(
+    chains: list[str], files: list[Path], grid: list[str], output: Path, others: dict[str, Any]
+) -> dict[str, Any]:
+    from bciloop.operator.studies.conditions import parse_grid
+    from bciloop.operator.studies.study import study
+
+    try:
+        return study(chains, files, grid=parse_grid(grid), output=output, **others)
+    except KeyboardInterrupt:
+        raise RunError(
+            f"stopped. What is done is kept in {output}: give the same command again to go on."
+        ) from None
+
+
+def _print_study(result: Mapping[str, Any]) -> None:
+    from bciloop.operator.studies.comparison import brief_table
+
+    table = brief_table(result["comparison"])
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for row in table:
+        say("  ".join(map(str.ljust, row, widths)).rstrip())
+    say(f"Table: {result['table']}")
+    say(f"Make its report with: {own_command('report', Path(result['table']).parent)}")
+
+
+def _in_words(scores: Mapping[str, Any]) -> str:
+    from bciloop.operator.offline.uncertainty import with_intervals
+
+    rest = {key: value for key, value in scores.items() if key not in ("accuracy", "auc", "chance")}
+    return ", ".join(filter(None, [with_intervals(scores), describe(rest)]))
 
 
 COMMANDS = {"train": train, "evaluate": evaluate}

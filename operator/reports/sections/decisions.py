@@ -66,7 +66,7 @@ def _roc(curves: Mapping[str, Sequence[float]]) -> Plot:
     axes.legend(lines, [plots.short(name) for name in curves], loc="lower right")
     axes.set(xlabel="False positive rate", ylabel="True positive rate")
     axes.set(xlim=(-0.01, 1), ylim=(0, 1.01))
-    return plots.plot(figure, "ROC curve of single stimuli or windows. The dashed line is chance.")
+    return plots.plot(figure, "ROC of single stimuli or windows. Dashes are chance.")
 
 
 def _listing(run: Recorded) -> Table:

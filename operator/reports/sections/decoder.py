@@ -96,9 +96,7 @@ def _components(model: Model) -> Iterator[Plot]:
         first = patterns[:_MOST_HEADS] / np.abs(patterns[:_MOST_HEADS]).max(axis=1, keepdims=True)
         titles = [str(number + 1) for number in range(len(first))]
         if heads := scalp_maps(first, channels, titles, "relative", signed=True):
-            yield plots.plot(
-                heads, f"The first components of {entry['name']}, of either sign."
-            )
+            yield plots.plot(heads, f"The first components of {entry['name']}, of either sign.")
 
 
 def _learned(model: Model) -> Table:
