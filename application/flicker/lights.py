@@ -1,0 +1,99 @@
+"""What every task with flickering targets shares, whether or not it has a board."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bciloop.modules import InputError, Parameter, Show, Signal, Task
+from bciloop.modules.errors import suggest
+from bciloop.modules.scores import HeldOut, class_scores, mean_fold_area
+from bciloop.modules.signal import Array
+from bciloop.modules.states import StateLog
+
+REST = "rest"
+FULL = 100
+_GAMMA = 2.2
+
+
+def area_of_posteriors(held_out: Sequence[HeldOut]) -> float | None:
+    """The ROC area. Evidence is relative, so a class's own channel says little by itself."""
+    parts = []
+    for part in held_out:
+        scores = class_scores(part.control)
+        with np.errstate(invalid="ignore"):
+            parts.append(replace(part, control=scores - np.logaddexp.reduce(scores, axis=0)))
+    return mean_fold_area(parts)
+
+
+class Lights(Task):
+    """Keeps each target's luminance, from 0 to 100, and tells the run what the eye gets.
+
+    Luminance is that of the cued or intended target, and Surround the mean of all. The simulated
+    participant answers these two. TargetCode counts the classes from 1.
+    """
+
+    unpaced: bool = Parameter(False, help="Flicker even on a screen without vsync: for demos only")
+
+    @property
+    @abstractmethod
+    def classes(self) -> tuple[str, ...]:
+        """One for each target, and then rest, where the decoder knows it."""
+
+    def class_named(self, label: str) -> str:
+        """The class that a recording's label stands for."""
+        if label not in self.classes:
+            raise InputError(f'--labels names "{label}". {suggest(label, self.classes)}')
+        return label
+
+    def class_numbers(self, codes: Array) -> Array:
+        """The place in `classes` for values of TargetCode, or NaN."""
+        named = self.origin.classes if self.origin else ()
+        places = [self.classes.index(self.class_named(name)) for name in named]
+        table = np.array([np.nan, *(places or range(len(self.classes))), np.nan])
+        return np.asarray(table[np.clip(codes, 0, len(table) - 1).astype(int)])
+
+    def label(self, states: StateLog, samples: Array, signal: Signal) -> Array:
+        return self.class_numbers(np.nan_to_num(super().label(states, samples, signal) + 1))
+
+    def check_control(self, control: Signal) -> None:
+        self.class_numbers(np.zeros(0))
+        count = len(self.classes)
+        if control.elements or control.channel_count not in ({1, 2} if count == 2 else {count}):
+            raise InputError(
+                f"it needs evidence for each of its {count} classes. End the filters with a "
+                "decoder of this flicker."
+            )
+
+    def check_screen(self) -> None:
+        """Refuse a screen that cannot show the flicker as the decoder expects it."""
+        if not self.setting.paced and not self.unpaced:
+            raise InputError(
+                "this screen does not pace its flips (no vsync), so the flicker would not keep its "
+                "timing. Turn vsync on, or try display.fullscreen=true. For a demo, add "
+                "--set application.unpaced=true."
+            )
+
+    def start(self) -> None:
+        super().start()
+        self._levels: Array = np.zeros(len(self.classes), int)
+        if not self.setting.replaying:
+            self.check_screen()
+
+    def light(self, frames: int, levels: Array, target: int | None, **states: float) -> Show:
+        """The step that shows the targets at these luminances."""
+        self._levels = levels
+        own = levels[target] if target is not None and target < len(levels) else 0
+        seen = {"Luminance": int(own), "Surround": round(int(levels.sum()) / len(levels))}
+        changed = {name: value for name, value in seen.items() if value != self.shown.get(name, 0)}
+        return Show(frames / self.setting.refresh_rate, None, **states, **changed)
+
+    def dark(self) -> Show:
+        """The step that ends the flicker, with the next flip."""
+        return self.light(0, np.zeros_like(self._levels), None)
+
+    def greys(self, count: int) -> list[float]:
+        """For `draw`: the share of white that gives each luminance on an ordinary screen."""
+        greys = ((self._levels[:count] / FULL) ** (1 / _GAMMA)).tolist()
+        return [*greys, *[0.0] * (count - len(greys))]

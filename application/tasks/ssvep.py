@@ -1,0 +1,20 @@
+"""The board with steady-state flicker."""
+
+from bciloop.application.flicker.flicker_task import FlickerTask
+from bciloop.application.flicker.steady import SteadyLights
+from bciloop.modules import Screen
+
+
+class Ssvep(SteadyLights, FlickerTask):
+    """Each cell flickers at its own frequency. The user looks at one, or at none."""
+
+    regions = 4
+    sliding = True
+
+    @property
+    def targets(self) -> int:
+        return self.layout.most_cells
+
+    def draw(self, screen: Screen) -> None:
+        self.drawn_at = screen.time
+        super().draw(screen)

@@ -1,0 +1,136 @@
+"""Steering a robot by steady-state flicker."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bciloop.application.flicker.lights import REST, area_of_posteriors
+from bciloop.application.flicker.steady import SteadyLights
+from bciloop.application.movement.sequencer import Phase, Sequencer
+from bciloop.modules import Block, InputError, Parameter, Screen, Script, Show, Signal
+from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, WHITE
+from bciloop.modules.scores import HeldOut, best, class_scores
+from bciloop.modules.signal import Array
+
+STOP = "stop"
+_SIDES = ((0, -1), (1, 0), (0, 1), (-1, 0))
+_ARROWS = "↑→↓←"
+
+
+class SsvepRobot(SteadyLights, Sequencer):
+    """Four lights stand for four commands, and looking at none for stop.
+
+    The best class of each column is the command. Its accuracy is over the columns of cued trials,
+    and `stopped` is the share of them that gave stop in error. With `trials` at 0, or after the
+    trials of a real user's last run, the lights stay on for free driving.
+    """
+
+    commands: list[str] = Parameter(
+        ["forward", "right", "back", "left"], recorded=True, help="For top, right, bottom and left"
+    )
+    trials = 10
+    duration = 7.0
+    pause = 1.0
+    jitter = 0.0
+    ready = 0.0
+    cue = 1.5
+    result = 0.0
+
+    @property
+    def targets(self) -> int:
+        return len(self.commands)
+
+    @property
+    def choices(self) -> int:
+        return len(self.classes)
+
+    def configure(self, control: Signal) -> None:
+        self.check_control(control)
+        if not len(self.used) <= len(set(self.commands) - {STOP}) == self.targets <= len(_SIDES):
+            raise InputError(
+                f'it needs a command of its own for each frequency, up to 4. "{STOP}" is implied.'
+            )
+        if not control.rate:
+            raise InputError("it needs a steady stream of verdicts. Use windows, and not epochs.")
+
+    def start(self) -> None:
+        super().start()
+        self._command = STOP
+        self._outcomes = Counter[str]()
+
+    def present(self) -> Script:
+        if self.trials:
+            yield from super().present()
+        if self.setting.open_ended or not self.trials:
+            yield Show(0, TrialPhase=Phase.ACT, Trial=self.trials + 1, Feedback=1)
+            yield from self.flicker(len(self.used), None)
+
+    def act(self, number: int, code: int) -> Script:
+        steps, shown = self.flicker(len(self.used), code - 1), 0.0
+        while shown <= self.duration:
+            shown += (step := next(steps)).seconds
+            yield step
+        yield self.dark()
+
+    def process(self, block: Block) -> None:
+        if block.count:
+            self._outcomes += self._judge(
+                block.data, self.label(self.states, block.samples, self.control)
+            )
+            self._hold(self._command_for(block.data[:, -1]))
+        if "Paused" in block.states or not self.states.value("Trial", block.end):
+            self._hold(STOP)
+
+    def results(self) -> dict[str, Any]:
+        return self._shares(self._outcomes)
+
+    def score(self, held_out: Sequence[HeldOut]) -> dict[str, Any]:
+        outcomes = sum(
+            (self._judge(part.control, part.labels) for part in held_out), Counter[str]()
+        )
+        return self._shares(outcomes) | {"auc": area_of_posteriors(held_out)}
+
+    def draw(self, screen: Screen) -> None:
+        self.drawn_at = screen.time
+        side = 0.26 * min(screen.aspect, 1)
+        size, cued = (side / screen.aspect, side), self.shown.get("TargetCode", 0) - 1
+        for target, share in enumerate(self.greys(len(self.used))):
+            across, down = _SIDES[target]
+            at = (0.5 + across * (0.47 - size[0] / 2), 0.5 + down * (0.47 - side / 2))
+            grey = round(255 * share)
+            screen.box(at, size, (grey, grey, grey))
+            screen.text(_ARROWS[target], at, side / 2, (214, 60, 50))
+            marked = target == cued
+            screen.box(at, size, ACCENT if marked else DIM, outline=0.008 if marked else 0.002)
+        if cued == len(self.used):
+            screen.text("Look here", (0.5, 0.42), 0.05, ACCENT, width=0.35)
+        screen.text(
+            self._command, (0.5, 0.5), 0.07, WHITE if self._command == STOP else GOOD, width=0.35
+        )
+
+    def _command_for(self, column: Array) -> str:
+        found = best(class_scores(column))
+        return STOP if found is None or self.classes[found] == REST else self.commands[found]
+
+    def _hold(self, command: str) -> None:
+        if command != self._command:
+            self._command = command
+            self.decide(command)
+            self.move(None if command == STOP else command)
+
+    def _judge(self, control: Array, labels: Array) -> Counter[str]:
+        outcomes = Counter[str]()
+        for place in np.flatnonzero(np.isfinite(labels)):
+            label, given = int(labels[place]), self._command_for(control[:, place])
+            wanted = STOP if self.classes[label] == REST else self.commands[label]
+            outcomes["right" if given == wanted else "stopped" if given == STOP else "wrong"] += 1
+        return outcomes
+
+    def _shares(self, outcomes: Counter[str]) -> dict[str, Any]:
+        if not (total := outcomes.total()):
+            return {"trials": 0}
+        shares = {name: outcomes[name] / total for name in ("stopped", "wrong")}
+        accuracy = outcomes["right"] / total
+        return {"accuracy": accuracy, **shares, "chance": 1 / self.choices, "trials": total}
