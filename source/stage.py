@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from bciloop.modules.errors import InputError, RunError, blame
+from bciloop.modules.errors import InputError, ParameterError, RunError, blame
 from bciloop.modules.paradigm import Paradigm
 from bciloop.modules.plugins.source import Chunk, Source
 from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, with_live_value
@@ -11,6 +11,8 @@ from bciloop.modules.signal import check_channel_count
 from bciloop.modules.states import Stamp
 from bciloop.modules.transport.stage import REPORT_SECONDS, WINDOW, Links, Mode, Stage, proposal
 from bciloop.modules.transport.wire import Message
+from bciloop.source.devices.amplitudes import AmplitudeCheck
+from bciloop.source.devices.triggers import Triggers
 from bciloop.source.timeline import Timeline
 
 # Without a real clock, a refitted model takes over this long after it was asked for.
@@ -22,6 +24,10 @@ def configure_source(spec: Spec, mains: float) -> Source:
     with blamed(spec.name, InputError):
         signal = source.configure()
         check_channel_count(signal.channel_count)
+        if source.triggers:
+            if source.origin() is not None:
+                raise ParameterError("triggers", "is for live sources. A recording has its states.")
+            signal = Triggers(source.triggers, signal).signal
         source.output = replace(signal, mains=mains or signal.mains)
     return source
 
@@ -45,11 +51,14 @@ class SourceStage(Stage):
         self._last_sample = round(duration * source.output.rate) if duration else None
         with blamed(source.name, InputError):
             origin = source.origin()
+        simulated = origin is None and type(source).due is not Source.due
+        self._triggers = None if origin else Triggers(source.triggers, source.output) or None
+        self._amplitudes = None if origin or simulated else AmplitudeCheck(source.output)
         return {
             "entry": wanted.resolved(source),
             "signal": asdict(source.output),
             "origin": origin and asdict(origin),
-            "simulated": origin is None and type(source).due is not Source.due,
+            "simulated": simulated,
         }
 
     def on_start(self, mode: Message, paradigm: Message) -> None:
@@ -81,6 +90,10 @@ class SourceStage(Stage):
             self._refit_sample = self._timeline.end + round(delay)
             # Sent from here, it reaches the Operator after the blocks that it is to learn from.
             self.links.report({"type": "refit", "sample": self._timeline.end})
+
+    def on_inputs(self, stamps: list[list[Any]]) -> None:
+        """From the Application: keys, and what other programs have set."""
+        self._timeline.add_device_stamps(Stamp(*stamp) for stamp in stamps)
 
     def on_propose(self, name: str, key: str, value: Any) -> Message:
         def attempt() -> Any:
@@ -143,14 +156,24 @@ class SourceStage(Stage):
             if chunk.stamps:
                 chunk.stamps = [Stamp(t + self.links.offset, n, v) for t, n, v in chunk.stamps]
 
+        if self._triggers:
+            self._triggers.add_to(chunk)
         for block in self._timeline.blocks(chunk, arrival):
             block.times = (now, now, now, *virtual)
             self.links.forward(block, record=self.mode.send_raw)
             if block.updates and apply_live_values(self._source, block.updates):
                 self._source.changed()
+        if self._amplitudes:
+            self._check_amplitudes(self._amplitudes, chunk)
         if now - self._reported >= REPORT_SECONDS:
             self._reported = now
             self.links.report({"type": "progress", **self._progress()})
+
+    def _check_amplitudes(self, check: AmplitudeCheck, chunk: Chunk) -> None:
+        if (verdict := check.hear(chunk.data)) is not None:
+            self._amplitudes = None
+            if verdict:
+                self._source.warn(verdict)
 
     def _refit_is_due(self) -> bool:
         return self._refit_sample is not None and self._timeline.end >= self._refit_sample

@@ -1,8 +1,9 @@
 """The one timeline: chunks become numbered blocks, and time stamps become samples."""
 
 import logging
+from bisect import insort
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ class Timeline:
         if chunk.changes:
             self._early += [Change(first + int(s), n, _number(v)) for s, n, v in chunk.changes]
         if chunk.stamps:
-            self._device_stamps.extend(chunk.stamps)
+            self.add_device_stamps(chunk.stamps)
         # Only stamps need the clock brought up to date first. Else the block leaves sooner.
         urgent = bool(self.stamps or self._device_stamps)
         if urgent:
@@ -63,14 +64,21 @@ class Timeline:
         if not urgent:
             self._observe(first, count, time)
 
+    def add_device_stamps(self, stamps: Iterable[Stamp]) -> None:
+        """Those of marker streams and input devices, which come in no common order."""
+        for stamp in stamps:
+            insort(self._device_stamps, stamp, key=lambda waiting: waiting.time)
+
     def update(self, updates: dict[str, Any]) -> None:
         """Add live parameters, or a model, to the next block."""
         for key, value in updates.items():
-            if key != "parameters":
+            if key == "parameters":
+                for name, values in value.items():
+                    self.updates.setdefault(key, {}).setdefault(name, {}).update(values)
+            elif key == "markers":
+                self.updates.setdefault(key, {}).update(value)
+            else:
                 self.updates[key] = value
-                continue
-            for name, values in value.items():
-                self.updates.setdefault(key, {}).setdefault(name, {}).update(values)
 
     def _observe(self, first: int, count: int, time: float | None) -> None:
         if count and time is not None and (jump := self.clock.observe(first + count - 1, time)):

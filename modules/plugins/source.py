@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from bciloop.modules.paradigm import Origin, Paradigm
+from bciloop.modules.parameters import Parameter
 from bciloop.modules.plugins.plugin import Plugin
 from bciloop.modules.signal import Array, Signal
 from bciloop.modules.states import Change, Stamp
+
+# The loop sets these itself, so no trigger and no other program may.
+LOOP_STATES = ("Gap", "Discontinuity", "Invalid", "Paused", "Patch")
 
 
 @dataclass(slots=True)
@@ -19,7 +23,7 @@ class Chunk:
     changes: states from the device, with samples counted from this chunk's first.
     stamps: states from the device that come with a time instead (`time.perf_counter`).
     time: when the last sample was taken, if the device knows better than its arrival does.
-    updates: for playback, the recorded live changes.
+    updates: for playback, the recorded live changes; as "markers", the values of new texts.
     """
 
     data: Array
@@ -37,6 +41,10 @@ class Source(Plugin):
     """
 
     kind = "source"
+
+    triggers: dict[str, str] = Parameter(
+        {}, help='States from channels, as { Marker = "TRIG & 255", Light = "A5 > 300" }'
+    )
 
     output: Signal
     seed = 0

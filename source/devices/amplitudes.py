@@ -42,6 +42,6 @@ class AmplitudeCheck:
         """None until it has heard enough, and then what is wrong, if anything."""
         if not self._rows:
             return ""
-        self._heard.append(data[self._rows, : self._left])
-        self._left -= data.shape[1]
+        self._heard.append(np.asarray(data)[self._rows, : self._left])
+        self._left -= self._heard[-1].shape[1]
         return None if self._left > 0 else implausible(np.hstack(self._heard))

@@ -5,11 +5,12 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from importlib.resources import files
 from typing import Any
 
 import numpy as np
 
-from bciloop.modules import Change, Chunk, Parameter, ParameterError, RunError, Signal
+from bciloop.modules import Change, Chunk, InputError, Parameter, ParameterError, RunError, Signal
 from bciloop.modules.drivers import import_driver
 from bciloop.modules.errors import suggest
 from bciloop.modules.signal import Array
@@ -20,6 +21,19 @@ _COUNTS = 256
 # Each board counts its packets in its own way. These go up by a fixed step, and round at 256.
 _COUNTER_STEPS = {"synthetic": 1, "cyton": 1, "cyton-daisy": 2}
 _SIGNALS = ("eeg", "emg", "ecg", "eog")
+
+
+def load_brainflow() -> Any:
+    """Its module board_shim, with the native library loaded and its log off."""
+    library = import_driver("brainflow.board_shim")
+    # It seeks that library by the name of a module. Python 3.11 takes only a package's, and its
+    # second way needs pkg_resources, which setuptools no longer has.
+    library.files = lambda _: files("brainflow")
+    try:
+        library.BoardShim.disable_board_logger()
+    except (ImportError, OSError) as error:
+        raise InputError(f"brainflow cannot load its native library: {error}") from None
+    return library
 
 
 class Brainflow(Device):
@@ -37,13 +51,12 @@ class Brainflow(Device):
     _board: Any = None
 
     def configure(self) -> Signal:
-        self._library = library = import_driver("brainflow.board_shim")
+        self._library = library = load_brainflow()
         self._model, self._number = self._identify("board", self.board)
         self._input = self._connection()
         master = self._input.master_board
         described = master if "master_board" in self.options else self._number
         with self._failures("BrainFlow cannot describe the board"):
-            library.BoardShim.disable_board_logger()
             self._layout = layout = library.BoardShim.get_board_descr(described)
 
         kind = next((kind for kind in _SIGNALS if f"{kind}_channels" in layout), None)

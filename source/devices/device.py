@@ -1,29 +1,20 @@
 """What the sources for real amplifiers share."""
 
-import re
 from dataclasses import replace
 
 from bciloop.modules import Parameter, ParameterError, Seconds, Signal, Source
-from bciloop.modules.electrodes import site_key
+from bciloop.modules.electrodes import channel_type, site_key
 from bciloop.modules.signal import check_channel_count
 
 PATIENCE = 0.25  # seconds after which `read` comes back, with samples or without
 
 _UNUSED = "-"
-_TYPES = {
-    "eog": "[HV]?EOG",
-    "emg": "EMG",
-    "ecg": "E[CK]G",
-    "trigger": "TRIG|TRG|STI|STATUS|MARKER",
-    "misc": "(RIGHT |LEFT )?AUX|ACC|GYR|PHOTO|LIGHT|COUNTER|BATTERY|VALIDATION",
-}
 
 
-def type_by_name(name: str, otherwise: str = "eeg") -> str:
-    """What a channel carries, going by how its name starts."""
-    return next(
-        (kind for kind, start in _TYPES.items() if re.match(start, name.upper())), otherwise
-    )
+def typed(name: str, stated: str) -> str:
+    """Devices call every channel EEG, so a name such as VEOG or TRIG says more."""
+    named = channel_type(name)
+    return stated if named == "eeg" else named
 
 
 class Device(Source):
@@ -60,5 +51,5 @@ class Device(Source):
             raise ParameterError("channels", f"names {twice[0]} twice.")
         if not rows:
             raise ParameterError("channels", "leaves every channel out.")
-        types = tuple(type_by_name(self.channels[row], whole.types[row]) for row in rows)
+        types = tuple(typed(self.channels[row], whole.types[row]) for row in rows)
         return replace(whole, channels=names, types=types), rows

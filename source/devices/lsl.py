@@ -1,7 +1,5 @@
 """A signal and its markers from the Lab Streaming Layer."""
 
-import math
-import zlib
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
@@ -20,18 +18,16 @@ from bciloop.modules import (
     Signal,
 )
 from bciloop.modules.drivers import import_driver
+from bciloop.modules.formats.readers.marks import marker_text
+from bciloop.modules.formats.readers.scaling import microvolts_per
 from bciloop.modules.signal import Array
-from bciloop.modules.states import Stamp
-from bciloop.source.devices.device import PATIENCE, Device, type_by_name
+from bciloop.source.devices.device import PATIENCE, Device, typed
+from bciloop.source.devices.lsl_markers import Markers
 from bciloop.source.devices.lsl_stream import Inlet, find_stream, full_description
 
 _TYPES = {"": "eeg", "eeg": "eeg", "exg": "eeg", "eog": "eog", "emg": "emg", "ecg": "ecg"}
 _TYPES |= dict.fromkeys(("trigger", "trg", "trig", "stim", "marker", "markers"), "trigger")
-_MICROVOLTS = {"v": 1e6, "mv": 1e3, "uv": 1.0, "nv": 1e-3, "0": 1e6, "-3": 1e3, "-6": 1.0}
-_SPELLINGS = {"micro": "u", "milli": "m", "nano": "n", "volts": "v", "volt": "v"}
-_SPELLINGS |= dict.fromkeys("\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}", "u")
-_TEXT_CODES = range(1000, 2**16)
-_MOST_TEXTS = 10_000
+_POWERS_OF_TEN = {"0": "V", "-3": "mV", "-6": "uV"}  # as MNE-LSL writes its units
 _LONG_GAP_SECONDS = 1.0
 _EVEN = 0.05  # of a sample: stamps this regular come from a counter, so any jump is a loss
 
@@ -69,8 +65,7 @@ class Lsl(Device):
     def start(self) -> None:
         self._chunks: deque[Chunk] = deque()
         self._gaps = StampGaps(self.output.rate)
-        self._texts: dict[str, int] = {}
-        self._unrecorded: dict[str, int] = {}
+        self._markers = Markers(self.codes, self.output.rate, self.warn)
         self._marker_inlets = [Inlet(info) for info in self._marker_infos]
         self._signal = Inlet(self._info)
         for inlet in (*self._marker_inlets, self._signal):
@@ -81,9 +76,7 @@ class Lsl(Device):
             self._chunks.extend(self._pull())
         chunk = self._chunks.popleft() if self._chunks else Chunk(np.empty((len(self._rows), 0)))
         if self._marker_inlets:
-            chunk.stamps = sorted(self._pull_markers(), key=lambda stamp: stamp.time)
-        if self._unrecorded:
-            chunk.updates, self._unrecorded = {"markers": self._unrecorded}, {}
+            self._markers.add_to(chunk, sorted(self._pull_markers()))
         return chunk
 
     def stop(self) -> None:
@@ -107,7 +100,7 @@ class Lsl(Device):
             taken = self._signal.local_time(stamps[end - 1])
             yield Chunk(data[:, start:end], int(lost[start]), time=taken)
 
-    def _pull_markers(self) -> Iterator[Stamp]:
+    def _pull_markers(self) -> Iterator[tuple[float, str]]:
         for inlet in list(self._marker_inlets):
             try:
                 samples, stamps = inlet.pull()
@@ -116,20 +109,9 @@ class Lsl(Device):
                 self._marker_inlets.remove(inlet)
                 continue
             for sample, stamp in zip(samples, stamps, strict=True):
-                yield Stamp(inlet.local_time(stamp), "Marker", self._code(str(sample[0]).strip()))
-
-    def _code(self, text: str) -> float:
-        """A text has the same value in every run, so that runs can be trained on together."""
-        if text not in self.codes and (number := _number(text)) is not None:
-            return number
-        if text in self._texts:
-            return self._texts[text]
-        code = self.codes.get(text, _TEXT_CODES[zlib.crc32(text.encode()) % len(_TEXT_CODES)])
-        if len(self._texts) < _MOST_TEXTS:
-            if text not in self.codes and code in self._texts.values():
-                self.warn(f'the marker "{text}" shares its value with another. Set source.codes.')
-            self._texts[text] = self._unrecorded[text] = code
-        return code
+                text = " ".join(map(marker_text, sample)).strip()
+                if self._markers.is_event(inlet, text):
+                    yield inlet.local_time(stamp), text
 
 
 class StampGaps:
@@ -139,14 +121,14 @@ class StampGaps:
     def __init__(self, rate: float) -> None:
         self._rate = rate
         self._last: float | None = None
-        self._even_for = 0
+        self._even_for = round(rate) + 1  # until they show otherwise
 
     def lost_before(self, stamps: Array) -> Array:
         before = stamps[0] - 1 / self._rate if self._last is None else self._last
         self._last = stamps[-1]
         excess = np.diff(stamps, prepend=before) * self._rate - 1
         lost, even_from = np.zeros(len(stamps), int), -self._even_for
-        for at in np.flatnonzero(np.abs(excess) > _EVEN):
+        for at in np.flatnonzero(np.abs(excess) > _EVEN).tolist():
             whole = round(excess[at])
             exact = at - even_from >= self._rate and abs(excess[at] - whole) <= _EVEN
             if whole > 0 and (exact or whole > _LONG_GAP_SECONDS * self._rate):
@@ -172,28 +154,15 @@ def _described(info: Any) -> tuple[Signal, list[str]]:
         names.append(f"{label}-{number}" if label in names else label)
         stated = entry.findtext("type") or _TYPES.get(info.type().lower(), "eeg")
         kind = _TYPES.get(stated.strip().lower(), "misc")
-        types.append(type_by_name(label, kind) if kind in ("eeg", "misc") else kind)
-    units = [entry.findtext("unit", "") for entry in entries]
+        types.append(typed(label, kind))
+    units = [entry.findtext("unit", "").strip() for entry in entries]
     return Signal(tuple(names), info.nominal_srate(), tuple(types)), units
 
 
 def _microvolts(unit: str) -> float:
-    """MNE-LSL writes a unit as the power of ten of a volt."""
-    symbol = unit.strip().lower()
-    for word, letter in _SPELLINGS.items():
-        symbol = symbol.replace(word, letter)
-    if symbol and symbol not in _MICROVOLTS:
+    factor = microvolts_per(_POWERS_OF_TEN.get(unit, unit or "uV"))
+    if factor is None:
         raise InputError(
             f'the stream\'s unit is "{unit}". Say what 1 stands for, as source.scale=0.5uV.'
         )
-    return _MICROVOLTS.get(symbol, 1.0)
-
-
-def _number(text: str) -> float | None:
-    try:
-        number = float(text)
-    except ValueError:
-        return None
-    if not math.isfinite(number):
-        return None
-    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+    return factor

@@ -8,7 +8,7 @@ from typing import Any
 from bciloop.modules.drivers import import_driver
 from bciloop.modules.errors import InputError, listed
 
-_RIVAL_SECONDS = 0.3  # how long a second stream that matches gets to answer
+_RIVAL_SECONDS = 1.0  # liblsl asks in waves, and a second match may answer only a later one
 _OPEN_SECONDS = 10.0
 _BUFFER_SECONDS = 120
 _PLAUSIBLE_SECONDS = 60.0
@@ -24,9 +24,9 @@ def find_stream(name: str, seconds: float) -> Any:
     pylsl = import_driver("pylsl")
     quoted = f'"{name}"' if "'" in name else f"'{name}'"
     query = f"name={quoted} or source_id={quoted}" if name else "type='EEG' or type='eeg'"
-    found = pylsl.resolve_bypred(query, 1, seconds)
-    if found:
-        found += pylsl.resolve_bypred(query, 2, _RIVAL_SECONDS)
+    found = pylsl.resolve_bypred(query, 2, min(seconds, _RIVAL_SECONDS))
+    if not found and seconds > _RIVAL_SECONDS:
+        found = pylsl.resolve_bypred(query, 1, seconds - _RIVAL_SECONDS)
     distinct = list({info.uid(): info for info in found}.values())
     if len(distinct) == 1:
         return distinct[0]
@@ -56,6 +56,7 @@ class Inlet:
     def __init__(self, info: Any) -> None:
         self._pylsl, self.name = import_driver("pylsl"), info.name()
         self._inlet = self._pylsl.StreamInlet(info, max_buflen=_BUFFER_SECONDS)
+        self.regular = bool(info.nominal_srate())
         self._warned = False
         try:
             self._correction = self._inlet.time_correction(_OPEN_SECONDS)
