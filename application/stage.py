@@ -9,6 +9,7 @@ from bciloop.application.display.frames import Display
 from bciloop.application.display.settings import DisplaySettings
 from bciloop.application.display.snapshot import Snapshots
 from bciloop.application.outputs.dispatch import Dispatch
+from bciloop.application.outputs.signal_input import SignalInput
 from bciloop.modules.block import Block
 from bciloop.modules.errors import InputError, RunError, blame
 from bciloop.modules.paradigm import Origin
@@ -93,14 +94,17 @@ class ApplicationStage(Stage):
         if self._window and warn:
             self._window.warn_of_flashing()
 
+        display = Display(self._settings, task, self._window, self.links.now)
         for output in self._outputs:
-            output.control = self._control
+            output.control, output.now = self._control, self.links.now
+            output.incoming = display.incoming
+        self._signal_input = SignalInput(self._control)
         self._dispatch_to = Dispatch([] if task.setting.replaying else self._outputs, self._control)
         self._snapshots = Snapshots(
             self._settings.width / self._settings.height,
             lambda png: self.links.report({"type": "snapshot", "png": png}),
         )
-        self._display = Display(self._settings, task, self._window, self.links.now)
+        self._display = display
         return screen | {"closed": bool(self._window and self._window.closed)}
 
     def on_propose(self, name: str, key: str, value: Any) -> Message:
@@ -128,6 +132,7 @@ class ApplicationStage(Stage):
     def process(self, block: Block) -> None:
         received, task, display = self.links.now(), self._task, self._display
         assert display is not None and self._dispatch_to is not None
+        block = self._signal_input.apply(block)
         try:
             if block.updates and apply_live_values(task, block.updates):
                 task.changed()
@@ -138,6 +143,8 @@ class ApplicationStage(Stage):
         self._timing.append((block.end, *block.times[:3], received, self.links.now()))
         self._dispatch_to.follow(block, task.outbox, received - block.times[0])
 
+        if display.incoming:
+            self._pass_on_inputs(block)
         if self.mode.pace == "virtual":
             display.begin(block.times[3])
             display.run_virtually(*block.times[3:])
@@ -159,9 +166,10 @@ class ApplicationStage(Stage):
         self._display.footnote = self._dispatch_to.preview
         self._display.tick()
         self._pass_on()
-        if self._window and self._window.closed and not self._told_closed:
-            self._told_closed = True
-            self.links.report({"type": "closed"})
+        if self._display.incoming:
+            self._pass_on_inputs()
+        if self._window and self._window.closed:
+            self._ask_to_stop()
 
     def make_safe(self) -> None:
         if self._dispatch_to:
@@ -182,6 +190,8 @@ class ApplicationStage(Stage):
         finally:
             if self._dispatch_to:
                 self._dispatch_to.close()
+            if self._display:
+                self._display.close()
             if self._window:
                 self._window.close()
 
@@ -203,6 +213,22 @@ class ApplicationStage(Stage):
                 self._dispatch_to.mark(stamps)
         if outbox.messages or len(self._task.decisions) > self._decided:
             self._report_outcomes()
+
+    def _pass_on_inputs(self, block: Block | None = None) -> None:
+        """Inputs go round by the Source, so the task gets them as a replay will."""
+        assert self._display is not None
+        incoming = self._display.incoming
+        stamps = [incoming.popleft() for _ in range(len(incoming))]  # other threads add to it
+        if block and self.mode.pace == "virtual":
+            stamps = [stamp._replace(time=block.times[3]) for stamp in stamps]
+        self.links.forward({"type": "inputs", "stamps": stamps})
+        if any(name == "Running" and not value for _, name, value in stamps):
+            self._ask_to_stop()
+
+    def _ask_to_stop(self) -> None:
+        if not self._told_closed:
+            self._told_closed = True
+            self.links.report({"type": "closed"})
 
     def _report_outcomes(self) -> None:
         task = self._task

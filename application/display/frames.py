@@ -1,24 +1,34 @@
 """Showing a task: in a window, or on a display that exists only as a clock."""
 
+import logging
 import math
+from collections import deque
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from bciloop.application.display.settings import DisplaySettings
 from bciloop.application.presenter import Presenter
 from bciloop.modules.errors import RunError
-from bciloop.modules.plugins.screen import ACCENT, DIM
+from bciloop.modules.plugins.screen import ACCENT, DIM, WHITE
 from bciloop.modules.plugins.spec import blamed
 from bciloop.modules.plugins.task import Task
 from bciloop.modules.states import Stamp
 
 if TYPE_CHECKING:
     from bciloop.application.display.canvas import Canvas
+    from bciloop.application.display.inputs import Inputs
     from bciloop.application.display.window import Window
+
+_MOST_INCOMING = 4096  # between two blocks
+_PATCH_SIZE = 0.1  # of the height
+_BLACK = (0, 0, 0)
 
 
 class Display:
-    """Makes frames, and collects in `stamps` what each changed. A replay has no presenter."""
+    """Makes frames, and collects in `stamps` what each changed. A replay has no presenter.
+
+    `incoming` collects what the participant's keyboard, mouse and joystick did.
+    """
 
     def __init__(
         self,
@@ -36,6 +46,9 @@ class Display:
         self.stamps: list[Stamp] = []
         self.finished_at: float | None = None
         self.footnote = ""
+        self.incoming: deque[Stamp] = deque(maxlen=_MOST_INCOMING)
+        self._settings, self._lit = settings, False
+        self._inputs = self._open_inputs() if settings.inputs and self.presenter else None
 
     def begin(self, time: float) -> None:
         if self._zero is None:
@@ -62,9 +75,13 @@ class Display:
         with blamed(self._task.name, RunError):
             for key in self._window.pressed():
                 self._task.press(key)
+        if self._inputs:
+            self.incoming.extend(self._inputs.stamps(self._window.events, self._now()))
         flip = self._window.expected_flip()
         states = self._advance(flip)
         self.draw(self._window.canvas, flip)
+        if self._settings.patch:
+            states += self._draw_patch(self._window.canvas, self._settings.patch)
         self._stamp(states, self._window.flip() + self._delay)
 
     def run_virtually(self, start: float, end: float) -> None:
@@ -77,6 +94,27 @@ class Display:
                 return
             self._frames = number + 1
             self._stamp(self._advance(flip), flip)
+
+    def close(self) -> None:
+        if self._inputs:
+            self._inputs.close()
+
+    def _open_inputs(self) -> "Inputs | None":
+        if self._window is None:
+            logging.getLogger("bciloop").warning("display.inputs needs a window, and is ignored.")
+            return None
+        from bciloop.application.display.inputs import Inputs
+
+        return Inputs(self._settings.inputs, self._task.control.source_rate)
+
+    def _draw_patch(self, canvas: "Canvas", corner: str) -> list[tuple[str, float]]:
+        """Gives the change of the state Patch, if there is one."""
+        shown, before = self._task.shown, self._lit
+        self._lit = bool(shown.get(self._settings.patch_state)) and not shown.get("Paused")
+        # Centred on the corner, a quarter of it shows, and no rounding leaves a rim.
+        size = (2 * _PATCH_SIZE / canvas.aspect, 2 * _PATCH_SIZE)
+        canvas.box(("right" in corner, "bottom" in corner), size, WHITE if self._lit else _BLACK)
+        return [("Patch", int(self._lit))] if self._lit != before and self.presenter else []
 
     def _frame_for(self, time: float) -> int:
         assert self._zero is not None

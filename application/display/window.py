@@ -46,6 +46,7 @@ class Window:
                 "this screen does not pace its flips (no vsync), so stamps may be a frame early."
             )
         self.closed = False
+        self.events: list[pygame.event.Event] = []
         self.frames = self.dropped = 0
         self._last_flip: float | None = None
         self._next_frame = now()
@@ -71,9 +72,12 @@ class Window:
         return now
 
     def pressed(self) -> list[str]:
-        """The keys pressed since the last call. Escape, like the close button, sets `closed`."""
-        pressed = []
-        for event in pygame.event.get():
+        """The keys pressed since the last call. Escape, like the close button, sets `closed`.
+
+        All that has happened in the window since then is left in `events`.
+        """
+        pressed, self.events = [], pygame.event.get()
+        for event in self.events:
             if event.type == pygame.KEYDOWN and event.key != pygame.K_ESCAPE:
                 pressed.append(pygame.key.name(event.key))
             elif event.type in (pygame.QUIT, pygame.KEYDOWN):

@@ -1,6 +1,7 @@
 """The interface of an output, through which any task reaches a device or another program."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, MutableSequence, Sequence
 
 from bciloop.modules.block import Block
 from bciloop.modules.plugins.plugin import Plugin
@@ -13,11 +14,15 @@ class Output(Plugin):
 
     Define the methods that the output has use for. Where `start` or `send` raises OSError, the
     user is warned, and the output is started again and given the same text.
+
+    now: gives the present on the clock of stamps.
     """
 
     kind = "output"
 
     control: Signal
+    incoming: MutableSequence[Stamp]
+    now: Callable[[], float] = staticmethod(time.perf_counter)
 
     @property
     def addressed(self) -> bool:
@@ -35,3 +40,7 @@ class Output(Plugin):
 
     def mark(self, stamps: Sequence[Stamp]) -> None:
         """See each state change right after the flip that showed it."""
+
+    def set_state(self, name: str, value: float) -> None:
+        """Call this, from any thread, with input from outside. It is recorded like any state."""
+        self.incoming.append(Stamp(self.now(), name, value))
