@@ -225,7 +225,7 @@ class BoardTask(Task):
         showing = phase == 3 and self.answered and self._chosen_at[0] is page
         chosen = self._chosen_at[1] if showing else None
         copying = bool(self.shown.get("Copying"))
-        self.view.draw_surround(screen, self.on_screen, copying=copying)
+        self.view.draw_surround(screen, self.on_screen, page, copying=copying)
         self.view.draw_cells(screen, self.on_screen, page, brightness, look)
         self.view.draw_marks(screen, page, cued, chosen)
 

@@ -33,6 +33,7 @@ class Desk:
     variables: these stand for things outside, such as a lamp, so undo leaves them alone.
     resting: "standby" or "pause" while only that command counts.
     armed: the standby cell was the last choice, so choosing it again takes effect.
+    latest: the last cell that acted.
     """
 
     def __init__(self, board: Board, language: LanguageModel | None = None) -> None:
@@ -43,6 +44,7 @@ class Desk:
         self.variables = dict(board.variables)
         self.saved = self.resting = ""
         self.armed = self.ended = False
+        self.latest: Cell | None = None
         self._upper = all(cell.type == cell.type.upper() for cell in board.cells)
         self._predicted: tuple[str | None, list[str]] = (None, [])
 
@@ -92,7 +94,7 @@ class Desk:
             if self.acts(cell):
                 self._rest(self.resting)
         else:
-            messages = self._act(cell)
+            messages, self.latest = self._act(cell), cell
         self.armed = self.armed and "standby" in cell.do
         self.leave_region()
         if self.work != before and "undo" not in cell.do:

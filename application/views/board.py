@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from bciloop.application.selection.board import Board, Cell, Page
 from bciloop.application.selection.desk import Desk
+from bciloop.application.selection.painting import COLOURS
 from bciloop.application.views.pictures import Picture
 from bciloop.modules import Attachment, ParameterError, Screen
 from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, PANEL, WHITE, Colour, Point
@@ -30,49 +31,32 @@ class BoardView:
         for cell in board.cells:
             if cell.icon and cell.icon not in self._icons:
                 raise ParameterError("icons", f'lacks {cell.icon}, which "{cell.name}" shows.')
-        self._left = 0.45 if board.paints else 0.24 if board.predictions else 0.03
-        self._places: dict[tuple[int, ...], list[Place]] = {}
+        self._places: dict[str, list[Place]] = {}
 
     def places(self, page: Page) -> list[Place]:
         """Of each cell. A short row is centred."""
-        if page.shape not in self._places:
-            span = 0.97 - self._left
-            width, height = span / max(page.shape), _HEIGHT / len(page.shape)
-            self._places[page.shape] = [
-                Place(
-                    (
-                        self._left + span / 2 + (column + 0.5 - length / 2) * width,
-                        _TOP + (row + 0.5) * height,
-                    ),
-                    (0.92 * width, 0.92 * height),
-                )
-                for row, length in enumerate(page.shape)
-                for column in range(length)
+        if page.name not in self._places:
+            left = 0.45 if self._board.paints else 0.24 if self._predicts(page) else 0.03
+            width, height = (0.97 - left) / max(page.shape), _HEIGHT / len(page.shape)
+            middle, size = (left + 0.97) / 2, (0.92 * width, 0.92 * height)
+            self._places[page.name] = [
+                Place((middle + (x + 0.5 - length / 2) * width, _TOP + (y + 0.5) * height), size)
+                for y, length in enumerate(page.shape)
+                for x in range(length)
             ]
-        return self._places[page.shape]
+        return self._places[page.name]
 
-    def draw_surround(self, screen: Screen, desk: Desk, *, copying: bool) -> None:
-        screen.box((0.5, 0.08), (1, 0.16), PANEL)
-        states = "     ".join(f"{name}: {value}" for name, value in desk.variables.items())
-        if notice := _notice(desk):
-            screen.text(notice, (0.03, 0.042), 0.04, ACCENT, width=0.94, left=True)
-        elif copying:
-            screen.text(self._copy, (0.03, 0.042), 0.045, DIM, width=0.94, left=True)
-        elif self._board.types:
-            screen.text(states, (0.03, 0.042), 0.035, DIM, width=0.94, left=True)
-        fitting = round(20 * screen.aspect)
-        line = desk.text[-fitting:].replace("\n", "↵") + "|" if self._board.types else states
-        size = 0.06 if self._board.types else 0.04
-        screen.text(line, (0.03, 0.11), size, width=0.94, left=True)
-
+    def draw_surround(self, screen: Screen, desk: Desk, page: Page, *, copying: bool) -> None:
+        self._draw_header(screen, desk, copying)
         if self._board.paints:
             from bciloop.application.views.board_painting import draw_painting
 
             draw_painting(screen, desk.work.painting, (0.225, _TOP + _HEIGHT / 2), (0.41, _HEIGHT))
-        elif count := self._board.predictions:
+        elif self._predicts(page):
             screen.box((0.12, _TOP + _HEIGHT / 2), (0.2, _HEIGHT), PANEL)
+            step = _HEIGHT / max(self._board.predictions, len(page.rows))
             for number, word in enumerate(desk.words, 1):
-                y = _TOP + (number - 0.5) * _HEIGHT / count
+                y = _TOP + (number - 0.5) * step
                 screen.text(str(number), (0.04, y), 0.04, ACCENT, width=0.025)
                 screen.text(word, (0.06, y), 0.04, width=0.155, left=True)
 
@@ -101,6 +85,23 @@ class BoardView:
             if cell is not None and 0 <= cell < len(page.cells):
                 screen.box(*self.places(page)[cell], colour, outline=0.006)
 
+    def _predicts(self, page: Page) -> bool:
+        return any(cell.word for cell in self._board.page(page.whole or page.name).cells)
+
+    def _draw_header(self, screen: Screen, desk: Desk, copying: bool) -> None:
+        screen.box((0.5, 0.08), (1, 0.16), PANEL)
+        upper = "     ".join(f"{name}: {value}" for name, value in desk.variables.items())
+        if copying:
+            upper = self._copy or "Attend to the cell that is marked"
+        notice = _notice(desk)
+        colour = ACCENT if notice else DIM if copying else WHITE
+        screen.text(notice or upper, (0.03, 0.042), 0.04, colour, width=0.94, left=True)
+        if self._board.types:
+            lower = desk.text[-round(20 * screen.aspect) :].replace("\n", "↵") + "|"
+        else:
+            lower = desk.latest.name if desk.latest else ""
+        screen.text(lower, (0.03, 0.11), 0.06, width=0.94, left=True)
+
     def _draw_label(
         self, screen: Screen, cell: Cell, place: Place, share: float, colour: Colour
     ) -> None:
@@ -110,11 +111,13 @@ class BoardView:
                 screen, place.at, (1.2 * share * width, 1.2 * share * height)
             )
             return
+        if cell.paint in COLOURS:
+            screen.box((x, y + 0.33 * height), (0.7 * width, 0.16 * height), COLOURS[cell.paint])
         lines = self._lines(cell)
         longest = max(map(len, lines))
         size = min(share * height / len(lines), share * 0.3)
         if longest > 1:
-            size = min(size, 2.2 * share * width * screen.aspect / max(longest, 6))
+            size = min(size, 2.4 * share * width * screen.aspect / max(longest, 7))
         for number, line in enumerate(lines):
             at = (x, y + (number - (len(lines) - 1) / 2) * 1.15 * size)
             screen.text(line, at, size, colour, width=0.96 * width)
