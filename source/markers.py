@@ -1,6 +1,7 @@
 """Giving a recording made elsewhere the states that tasks and filters go by."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 from bciloop.modules.block import Block
@@ -176,5 +177,6 @@ def _spellings(text: str) -> set[str]:
 
 
 def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFC", text)
     text = "".join(text.casefold().replace("\N{MINUS SIGN}", "-").split())
     return f"{float(text):.15g}" if re.fullmatch(r"[+-]?\d+\.?\d*", text) else text

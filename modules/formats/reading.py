@@ -118,6 +118,6 @@ def _reader(file: Path, start: bytes) -> str:
     if ending == ".prm":
         raise InputError(f"{file} holds BCI2000 parameters, and no signal.")
     text = start.decode(detect_encoding(start), "ignore")
-    if all(character >= " " or character in "\t\r\n\f\x1a" for character in text):
+    if sum(letter < " " and not letter.isspace() for letter in text) <= len(text) // 50:
         return "readers.tables.TableFile"
     raise InputError(f"{file} is in no format that bciloop reads: {_FORMATS}.")

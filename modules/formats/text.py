@@ -1,6 +1,9 @@
 """The one place where bytes that people saved become text."""
 
 import codecs
+import logging
+import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,6 +11,7 @@ from bciloop.modules.errors import InputError
 
 _DETECTION_BYTES = 2**16
 _WINDOWS_PAGE = "bciloop-cp1252"
+_GARBLED = re.compile("[\xa1-\xff\u0152-\u0192\u2020\u2021\u2030\ufffd]{3,}")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,20 +29,29 @@ def detect_encoding(content: bytes) -> str:
     head = content[:200]
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(content)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(content)
+    wrong = text.count("\ufffd")
+    # A file that was edited in two programs may hold a few Windows letters among UTF-8 ones.
+    return "cp1252" if 2 * wrong > len(text) - len(text.encode("ascii", "ignore")) else "utf-8"
 
 
 def decode_text(content: bytes, name: str) -> str:
-    """The text, with plain line feeds."""
+    """The text, with plain line feeds, and each accented letter as one character."""
+    encoding = detect_encoding(content)
     try:
-        text = content.decode(detect_encoding(content))
+        text = content.decode(encoding, _WINDOWS_PAGE if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
         raise InputError(f"{name} is not text in a known encoding. Save it as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    if encoding == "cp1252" and (doubt := code_page_doubt(text)):
+        logging.getLogger("bciloop").warning("%s: %s.", name, doubt)
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def code_page_doubt(text: str) -> str:
+    """A warning if the text looks like another script read as Windows' Western page."""
+    found = _GARBLED.search(text)
+    cure = "so it may be in another code page than the Western one. Save it as UTF-8"
+    return f'it has the text "{found[0][:20]}", {cure}' if found else ""
 
 
 def decode_field(content: bytes) -> str:
@@ -72,7 +85,7 @@ def text_lines(path: Path, longest: int) -> Iterator[str]:
         while line := text.readline(longest):
             if len(line) == longest:
                 raise InputError(f"{path} has a line of over {longest} characters.")
-            yield line
+            yield line if line.isascii() else unicodedata.normalize("NFC", line)
 
 
 def _as_windows_page(error: UnicodeError) -> tuple[str, int]:

@@ -133,9 +133,14 @@ def _parameters(content: Content, block: int, markers: list[str], floats: list[s
     ]
     kept = recording.parameter_lines if isinstance(recording, Bci2000File) else []
     by_name: dict[str, str] = {}
-    for line in own + kept + usual:
+    for line in [*map(_with_ranges, own), *kept, *map(_with_ranges, usual)]:
         by_name.setdefault(line.split()[2], line)
     return list(by_name.values())
+
+
+def _with_ranges(line: str) -> str:
+    """BCI2000 writes a default, a lowest and a highest value before the comment; "%" is none."""
+    return line.replace(" // ", " % % % // ", 1)
 
 
 def _list(texts: Iterable[str]) -> str:

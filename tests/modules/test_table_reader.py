@@ -27,6 +27,9 @@ SAVED = {
     "title": ("Session 3, left hand\nExported 2024\n\n" + CLEAN).encode(),
     "padded title": ("Session 3;;;\n;;;\n" + GERMAN).encode(),
     "excel's hint": ("sep=;\n" + GERMAN).encode(),
+    "row of units": CLEAN.replace(" (µV)", "").replace("Marker\n", "Marker\ns,µV,µV,\n").encode(),
+    "accents apart": CLEAN.replace("ü", "u\u0308").encode(),
+    "two encodings": CLEAN.encode().replace("ü".encode(), "ü".encode("cp1252")),
     "blank rows": (CLEAN.replace("\n", "\n\n") + ",,,\n").encode(),
     "blanks round cells": CLEAN.replace(",", " , ").encode(),
     "trailing separators": CLEAN.replace("\n", ",,\n").encode(),
@@ -75,12 +78,24 @@ def test_a_windows_page_may_show_only_far_into_the_file():
         ("time,Cz\n0,1\n0.004,2\n0.008,oops\n0.012,3\n", "line 4 has 'oops' in column 2"),
         ("Cz,Pz\n1,5,2,5\n3,5,4,5\n", "decimal commas"),
         ("time;Cz\n0,000;1,5\n0,004;2.5\n0,008;3,5\n", "line 3 has '2.5'"),
+        ("time,Cz,Pz\n0,#DIV/0!,5\n0.004,2,6\n0.008,3,7\n", "line 2 has '#DIV/0!'"),
+        ("time,Cz,Pz\n#REF!,4,5\n0.004,2,6\n0.008,3,7\n", "line 2 has '#REF!'"),
         ("Dear all,\nsee below.\n", "no table of numbers"),
     ],
 )
 def test_what_cannot_be_told_is_refused_with_the_cause(content, complaint):
     with pytest.raises(InputError, match=complaint):
         opened(content)
+
+
+def test_another_script_s_code_page_is_pointed_out():
+    recording = opened("Cz,Marker\n1.5,\n2.5,влево\n".encode("cp1251"), rate=100, unit="uV")
+    assert "Save it as UTF-8" in recording.notes[0]
+
+
+def test_columns_may_be_named_by_numbers():
+    recording = opened("time,1,2\n" + rows(np.arange(40) / 100, *DATA))
+    assert (recording.channels, recording.samples) == (["1", "2"], 40)
 
 
 def test_options_settle_a_table_without_a_header():

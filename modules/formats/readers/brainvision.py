@@ -110,6 +110,8 @@ class BrainVisionFile(Imported):
         if file is None and name:
             self._problems.append(f"its markers are in {name}, which is not beside it")
         entries = _sections(file, limits.RECORD_BYTES).get("marker infos", {}) if file else {}
+        if file and not file.stat().st_size:
+            self._problems.append(f"{file.name} is empty, so its markers are lost")
         for key, entry in entries.items():
             kind, description, position, size = _fields(entry, 4)
             if not position.isdecimal():

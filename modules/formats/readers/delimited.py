@@ -4,19 +4,21 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from bciloop.modules import limits
 from bciloop.modules.errors import InputError
+from bciloop.modules.formats.readers.scaling import microvolts_per
 from bciloop.modules.formats.text import text_lines
 from bciloop.modules.signal import Array, check_channel_count
 
 _LEADING_LINES = 200  # the layout is told from these
 _BATCH_CELLS = 2**16
 _COMMENT = ("%", "#")
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]|#{3,}")
 _MISSING = ("", "na", "n/a", "#n/a", "null", "none")
 _NUMBER = re.compile(
     r"[+\u2212-]?(\d[\d.,' \xa0\u202f]*|[.,]\d+)([eE][+-]?\d+)?|nan|[+-]?inf", re.I
@@ -33,12 +35,12 @@ class Delimited:
         leading = list(islice(text_lines(path, limits.HEADER_BYTES), _LEADING_LINES))
         self._separator = _separator(leading)
         self.cut_line = 0
-        rows = [row for row in self._split(leading) if not row[1][0].startswith(_COMMENT)]
+        rows = [row for row in self._split(leading) if not _is_comment(row[1])]
         first = _first_data_row(rows)
         self._first_line, data = rows[first][0], [cells for _, cells in rows[first:]]
 
         self.width = max(Counter(map(_filled, data)).most_common(1)[0][0], _filled(data[0]))
-        self.names = self._header(rows[first - 1][1] if first else [], leading)
+        self.names = self._header(_with_units([cells for _, cells in rows[:first]]), leading)
         self.width = max(self.width, _filled(self.names))
         check_channel_count(self.width)
         self.names = (self.names + [""] * self.width)[: self.width] if self.names else []
@@ -102,7 +104,7 @@ class Delimited:
 
     def _rows(self) -> Iterator[Row]:
         for line, cells in self._split(self._watched_lines()):
-            if line < self._first_line or cells[0].startswith(_COMMENT):
+            if line < self._first_line or _is_comment(cells):
                 continue
             if len(cells) > self.width and self.names and any(cells[self.width :]):
                 raise InputError(f"line {line} has more cells than the header. Mend or delete it.")
@@ -166,6 +168,10 @@ def _separator(lines: list[str]) -> str:
     return " " if 2 * sum(" " in line for line in bare) > len(bare) else "\t"
 
 
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith(_COMMENT) and not _SPREADSHEET_ERROR.fullmatch(cells[0])
+
+
 def _first_data_row(rows: list[Row]) -> int:
     """The first row that has numbers where most rows have them."""
     patterns = [frozenset(i for i, c in enumerate(cells) if looks_numeric(c)) for _, cells in rows]
@@ -173,14 +179,35 @@ def _first_data_row(rows: list[Row]) -> int:
     if not usual:
         raise InputError("it is text, but holds no table of numbers, and so no signal.")
     numeric = usual[0][0]
-    for index, ((_, cells), pattern) in enumerate(zip(rows, patterns, strict=True)):
-        others = [cells[i].lower() for i in numeric - pattern if i < len(cells)]
-        if pattern & numeric and max(numeric) <= len(cells) and set(others) <= set(_MISSING):
-            numbering = [[str(n + first) for n in range(len(cells))] for first in (0, 1)]
-            is_header = len(cells) > 2 and (cells in numbering or cells == ["", *numbering[0][:-1]])
-            # A table library names its columns 0, 1, 2 where it was given no names.
-            return index + 1 if is_header and index + 1 < len(rows) else index
-    raise AssertionError("the usual row is one of the rows")
+
+    def holds_data(index: int) -> bool:
+        cells, found = rows[index][1], patterns[index] & numeric
+        others = {cells[i].lower() for i in numeric - found if i < len(cells)} - set(_MISSING)
+        if not found or len(cells) < max(numeric):
+            return False
+        # Columns may be named by their numbers: "time,1,2,3", or by a table library, ",0,1,2".
+        numbers = [cells[i] for i in sorted(found)]
+        counts = [[str(n + first) for n in range(len(found))] for first in (0, 1)]
+        if numbers in counts and (others or (len(found) > 2 and index + 1 < len(rows))):
+            return False
+        # One bad cell does not make a row a title: it has to be refused by its line.
+        return not others or 2 * len(found) > len(numeric)
+
+    return next(filter(holds_data, range(len(rows))), patterns.index(numeric))
+
+
+def _with_units(above: list[list[str]]) -> list[str]:
+    """The names in the last row, or where that has units, those in the row before with them."""
+    if len(above) < 2 or _filled(above[-2]) < max(_filled(above[-1]), 2):
+        return above[-1] if above else []
+    units = [cell.strip("()[]") for cell in above[-1]]
+    bracketed = all(cell[0] in "([" or cell == "-" for cell in above[-1] if cell)
+    if not bracketed and not any(microvolts_per(unit) or unit in ("s", "ms") for unit in units):
+        return above[-1]
+    return [
+        f"{name} ({unit})" if microvolts_per(unit) or unit in ("s", "ms", "us") else name
+        for name, unit in zip_longest(above[-2], units, fillvalue="")
+    ]
 
 
 def _has_decimal_commas(cells: Iterable[str], separator: str) -> bool:

@@ -16,6 +16,7 @@ from bciloop.modules.signal import Array
 
 _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)")
 _PADDING_SECONDS = 10  # how far from the end it is looked for
+_PADDING_VALUES = 2**19
 _LEAST_PADDING = 8  # samples
 
 
@@ -89,10 +90,10 @@ class EdfFile(Imported):
     def _place(self, record: int, sample: int, rate: float) -> None:
         first, first_record = self._runs[-1]
         pause = sample - first - (record - first_record) * self._count
-        if not -1 <= pause <= limits.GAP_SECONDS * rate:
+        if pause < -1 or sample - record * self._count > limits.GAP_SECONDS * rate:
             raise InputError(
                 f"record {record + 1} starts {pause / rate:g} s after the end of the one before, "
-                f"but a pause can last 0 to {limits.GAP_SECONDS:g} s. Split the file there."
+                f"but pauses can last 0 to {limits.GAP_SECONDS:g} s in all. Split the file there."
             )
         if pause > 1:
             self._runs.append((sample, record))
@@ -145,7 +146,8 @@ class EdfFile(Imported):
     def _find_padding(self) -> int:
         """Zeros that fill the last records, and before them a last value that is held."""
         rows = self._voltages()
-        start = max(self._samples - min(round(_PADDING_SECONDS * self.rate), 2**14), 0)
+        most = min(round(_PADDING_SECONDS * self.rate), _PADDING_VALUES // len(self._signals))
+        start = max(self._samples - most, 0)
         tail = self._stored(start, self._samples)[rows]
         steps = np.array([abs(self._signals[row].gain) for row in rows])
         if len(rows) < 2 or not tail.size or not (np.abs(tail[:, -1]) <= steps).all():

@@ -23,7 +23,7 @@ _RATE = re.compile(
     r"\W*?(?:hz\W*?)?(\d+(?:[.,]\d+)?) ?(k?)"
 )
 STATE_PREFIX = "state:"  # a column that `export` made of a state
-_MUSE = ["TP9", "AF7", "AF8", "TP10"]
+_MUSE = {"TP9", "AF7", "AF8", "TP10"}
 # BrainFlow's boards by their number of columns: EEG channels and rate. Two have 32 columns.
 _BRAINFLOW = {15: (4, 200.0), 24: (8, 250.0), 32: (16, None)}
 
@@ -91,10 +91,9 @@ def _brainflow(table: Delimited) -> Layout | None:
     """Told by a counter in the first column, and Unix time in the last but one."""
     if table.width not in _BRAINFLOW:
         return None
-    for cells in table.sample[:3]:
-        counter, time = table.number(cells[0]), table.number(cells[-2])
-        if counter not in range(256) or not 1e9 < (time or 0) < 1e10:
-            return None
+    ends = [(table.number(cells[0]), table.number(cells[-2]) or 0) for cells in table.sample]
+    if 2 * sum(counter in range(256) and 1e9 < time < 1e10 for counter, time in ends) <= len(ends):
+        return None
     count, rate = _BRAINFLOW[table.width]
     signals, last = list(range(1, count + 1)), table.width - 1
     return Layout(
@@ -127,7 +126,11 @@ def _named(table: Delimited) -> Layout:
             layout.signals.append(place)
             layout.names.append(with_unit[1] if with_unit else name.removeprefix("'"))
             layout.units.append(with_unit[2] or with_unit[3] if with_unit else "")
-    if layout.names[:4] == _MUSE and not any(layout.units) and len(layout.names) <= 6:
+    if (
+        _MUSE.issubset(map(str.upper, layout.names))
+        and not any(layout.units)
+        and len(layout.names) <= 6
+    ):
         layout.format, layout.units = "Muse", ["uV"] * len(layout.names)
     return layout
 

@@ -10,6 +10,7 @@ from bciloop.modules.formats.readers.imported import Imported
 from bciloop.modules.formats.readers.layouts import STATE_PREFIX, Layout, find_layout
 from bciloop.modules.formats.readers.marks import Mark, marker_text, state_changes, text_marks
 from bciloop.modules.formats.readers.timing import lost_by_counter, lost_by_time, rate_of
+from bciloop.modules.formats.text import code_page_doubt
 from bciloop.modules.signal import Array
 
 _TIME_UNITS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "\xb5s": 1e-6, "ns": 1e-9}
@@ -44,6 +45,8 @@ class TableFile(Imported):
             self._mark(marks)
         else:
             self._annotate([])
+        if doubt := code_page_doubt(" ".join([*self.channels, *self.marker_names.values()])):
+            self.notes.append(doubt)
         for place in layout.states:
             name = table.names[place].removeprefix(STATE_PREFIX)
             self._add(state_changes(name, clock[place]))
@@ -111,7 +114,7 @@ class TableFile(Imported):
         return values, {p: np.concatenate(part) for p, part in clock.items()}, marks + between
 
     def _report_missing(self, values: Array) -> None:
-        missing = np.isnan(values)
+        missing = ~np.isfinite(values)
         if self._table.cut_line:
             self._problems.append(f"its last line, {self._table.cut_line}, is cut off")
         if rows := np.flatnonzero((missing & ~missing.all(axis=0)).any(axis=0)).tolist():
@@ -124,7 +127,7 @@ class TableFile(Imported):
             return cell[1:]
         number = self._table.number(cell) if looks_numeric(cell) or cell.lower() == "n/a" else None
         if number is None:
-            return cell
+            return cell.replace("\xa0", " ")
         return marker_text(number) if number and np.isfinite(number) else ""
 
     def _times(self, rows: list[Row], place: int) -> Array:

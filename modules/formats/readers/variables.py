@@ -1,5 +1,6 @@
 """The variables in MATLAB and NumPy files. Nothing in them is unpickled."""
 
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from bciloop.modules.signal import Array
 
 def load_matlab(path: Path) -> dict[str, Any]:
     """Structures become dictionaries, and axes of length 1 are dropped."""
-    from scipy.io import loadmat
+    from scipy.io import loadmat, whosmat
 
     with path.open("rb") as file:
         if file.read(10) == b"MATLAB 7.3":
@@ -21,6 +22,8 @@ def load_matlab(path: Path) -> dict[str, Any]:
                 "it is in MATLAB's format 7.3, which is not read. Save it again with -v7, as in "
                 "save('name.mat', '-v7')."
             )
+        file.seek(0)
+        _check_size(path, sum(math.prod(shape) for _, shape, _ in whosmat(file)))
         file.seek(0)
         loaded = loadmat(file, simplify_cells=True)
     return {name: value for name, value in loaded.items() if not name.startswith("__")}
@@ -33,6 +36,7 @@ def load_numpy(path: Path) -> tuple[dict[str, Any], list[str]]:
         loaded = np.load(file, allow_pickle=False)
         if isinstance(loaded, np.ndarray):
             return {"data": loaded}, []
+        _check_size(path, sum(entry.file_size for entry in loaded.zip.infolist()))
         for name in loaded.files:
             try:
                 variables[name] = loaded[name]
@@ -41,6 +45,14 @@ def load_numpy(path: Path) -> tuple[dict[str, Any], list[str]]:
                     raise
                 refused.append(name)
     return variables, refused
+
+
+def _check_size(path: Path, unpacked: int) -> None:
+    """No signal packs a hundred times smaller, but a file made to exhaust memory does."""
+    if unpacked > max(limits.RECORD_BYTES, 100 * path.stat().st_size):
+        raise InputError(
+            f"it would unpack to over {unpacked // 2**20} MiB, which no such file needs."
+        )
 
 
 def flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Array]]:
