@@ -11,6 +11,7 @@ from bciloop.modules.states import Stamp
 
 _MOST_DELAY_SECONDS = 0.5
 _LATE_SECONDS = 0.05
+_VIRTUAL_SECONDS = 60.0  # with --fast, stamps are on a clock of their own, far from ours
 
 
 class TriggerBox(Output):
@@ -36,6 +37,7 @@ class TriggerBox(Output):
         self._free_at = 0.0
         self._warned: set[str] = set()
         self._port = open_port(self.port, self.baud, 0)
+        self._opened = self.now()
         if self.model == "brain-products":
             self._port.write(b"\x00")
 
@@ -47,11 +49,14 @@ class TriggerBox(Output):
             if code != int(code) or not 0 < code < 256:
                 self._warn_once(name, f"{name} gives {code:g}, but only 1 to 255 can be sent.")
                 continue
+            if _LATE_SECONDS < self._opened - shown < _VIRTUAL_SECONDS:
+                self._warn_once("closed", "the triggers from before the port opened are left out.")
+                continue
             # A stamp lies ahead by display.delay: the trigger goes out with the light.
             ahead = max(shown, self._free_at) - self.now()
             time.sleep(min(max(ahead, 0), _MOST_DELAY_SECONDS))
             if self.now() - shown > _LATE_SECONDS:
-                self._warn_once("", f"a trigger was over {_LATE_SECONDS * 1000:g} ms late.")
+                self._warn_once("late", f"a trigger was over {_LATE_SECONDS * 1000:g} ms late.")
             self._trigger(int(code))
 
     def stop(self) -> None:

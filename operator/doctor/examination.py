@@ -134,6 +134,11 @@ def _delay_problems(found: dict[str, Any]) -> list[str]:
             f"Stamps are {found['residual'] * 1000:.0f} ms off the light. Correct that in the "
             f'chain with display = {{ delay = "{max(delay, 0):.0f} ms" }}.'
         )
+    if found["missed"] > 1:  # the run may end on the last one
+        problems.append(
+            f"For {found['missed']} flashes, no light came within 30 ms of its usual time. "
+            "Close other programs, and check that the photodiode sits still."
+        )
     if found["jitter"] > _MOST_JITTER:
         problems.append(
             f"The screen's delay varies by {found['jitter'] * 1000:.0f} ms, which no setting "

@@ -11,6 +11,7 @@ from bciloop.modules.signal import Array
 _LAGS = (-0.05, 0.5)  # seconds after the stamp in which the light is sought
 _EDGE_SECONDS = 0.03  # an edge, and its jitter, fit in this on either side
 _FEWEST_FLASHES = 5
+_ABOVE_NOISE = 12  # times the lower quartile of all steps, which is about 4 standard deviations
 
 
 def recorded_delay(recording: Recording, channel: str) -> dict[str, Any]:
@@ -26,7 +27,7 @@ def recorded_delay(recording: Recording, channel: str) -> dict[str, Any]:
         )
     light = np.concatenate([piece[row] for piece, _ in recording.pieces()]).astype(float)
     delays = edge_delays(light, recording.rate, lit, dark)
-    if len(delays) < max(0.8 * len(lit), _FEWEST_FLASHES):
+    if len(delays) < max(len(lit) / 2, _FEWEST_FLASHES):
         raise InputError(
             f"the channel {channel} does not follow the corner patch. Fix the photodiode over "
             "the patch, shield it from other light, and turn the screen to full brightness."
@@ -38,6 +39,7 @@ def recorded_delay(recording: Recording, channel: str) -> dict[str, Any]:
         "residual": residual,
         "jitter": float(np.std(delays)),
         "flashes": len(delays),
+        "missed": len(lit) - len(delays),
     }
 
 
@@ -56,6 +58,8 @@ def edge_delays(light: Array, rate: float, lit: Array, dark: Array) -> Array:
 
     steps = edges[:, -1] - edges[:, 0]
     usual = np.median(steps)
+    if usual <= _ABOVE_NOISE * np.nanpercentile(abs(light[2 * reach :] - light[: -2 * reach]), 25):
+        return np.empty(0)
     delays = []
     for edge in edges[np.abs(steps - usual) < 0.3 * usual]:
         half = (edge[0] + edge[-1]) / 2

@@ -9,7 +9,7 @@ from bciloop.modules import read
 from bciloop.modules.states import Stamp
 
 
-def test_each_flash_is_a_pulse_and_a_replay_sends_none():
+def test_each_flash_is_a_pulse_and_a_replay_sends_none(caplog):
     with Emulator() as box:
         values = {"outputs": [{"use": "trigger-box", "port": box.port}], "duration": "1 s"}
         (run,) = session(values).conduct().runs
@@ -17,8 +17,9 @@ def test_each_flash_is_a_pulse_and_a_replay_sends_none():
         replay(run["file"], trust_plugins=True)
     flashes = len(read(run["file"]).events())
     assert flashes >= 1
-    # The last flash may have come after the last sample.
-    assert box.heard in [b"\x00" + b"\x05\x00" * n + b"\xff" for n in (flashes, flashes + 1)]
+    # The last flash may have come after the last sample, and the first before the port opened.
+    counts = (flashes - ("left out" in caplog.text), flashes, flashes + 1)
+    assert box.heard in [b"\x00" + b"\x05\x00" * n + b"\xff" for n in counts]
 
 
 def test_biosemi_gets_each_code_once_and_not_before_the_light(caplog):
@@ -28,6 +29,7 @@ def test_biosemi_gets_each_code_once_and_not_before_the_light(caplog):
         output.start()
         light = time.perf_counter() + 0.2
         shown = [("StimulusCode", 10), ("Trial", 1), ("TargetCode", 200), ("TargetCode", 2)]
+        output.mark([Stamp(light - 5, "StimulusCode", 9)])  # it would mark the wrong moment
         output.mark([Stamp(light, name, value) for name, value in shown])
         output.stop()
         wait_until(lambda: len(box.heard) >= 2)

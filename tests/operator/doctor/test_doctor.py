@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from device_chains import TASK, write_launcher
 from kit import bciloop, bciloop_json
 from scipy.signal import lfilter
 from serial_emulators import CytonEmulator, sine
 
 from bciloop.modules import InputError, Signal
-from bciloop.operator.doctor.examination import examine
+from bciloop.operator import api
+from bciloop.operator.doctor.examination import examine, examine_recording
 from bciloop.operator.doctor.listening import Heard, delivery, delivery_problems
 from bciloop.operator.doctor.quality import channel_quality
 from bciloop.operator.doctor.screen_delay import edge_delays
@@ -125,7 +127,28 @@ def test_the_delay_is_found_whatever_the_sensors_sign_and_through_a_high_pass(si
     light = lfilter([1, -1], [1, -0.997], light) + random.normal(0, 8, len(light))
     delays = edge_delays(light, 1000, lit, dark)
     np.testing.assert_allclose(delays, np.full(15, delay / 1000), atol=0.001)
-    assert len(edge_delays(random.normal(0, 8, len(light)), 1000, lit, dark)) < 12
+    assert not len(edge_delays(random.normal(0, 8, len(light)), 1000, lit, dark))
+
+
+def test_a_run_without_the_patch_or_without_its_light_is_named():
+    def recorded(task):
+        config = write_launcher()
+        Path("echo.py").write_text(task)
+        return api.run(config=config, values={"duration": 4}, fast=True, single_process=True)
+
+    with pytest.raises(InputError, match="was lit 0 times"):
+        examine_recording(recorded(TASK)["runs"][0]["file"], "Cz")
+    with pytest.raises(InputError, match="Cz does not follow the corner patch"):
+        examine_recording(recorded(TASK.replace("StimulusCode", "Patch"))["runs"][0]["file"], "Cz")
+
+
+def test_the_even_flashes_of_a_speller_give_the_delay_and_not_a_period_more():
+    lit = (np.arange(1, 4)[:, None] * 2000 + np.arange(24) * 44).ravel()
+    light = np.random.default_rng(2).normal(0, 3, 8000)
+    for start in lit + 9:
+        light[start : start + 22] -= 300
+    delays = edge_delays(light, 250, lit, lit + 22)
+    np.testing.assert_allclose(delays, np.full(72, 9 / 250), atol=1 / 250)
 
 
 def test_the_photodiode_needs_a_screen():
@@ -141,7 +164,7 @@ def test_the_screens_delay_is_measured_through_the_loop_and_display_delay_correc
     monkeypatch.setenv("SDL_VIDEO_WINDOW_POS", "0,0")
     display = {"width": 800, "height": 400, "refresh_rate": 15, "delay": "150 ms"}
     values = {"source.use": "photodiode.py", "display": display}
-    found = examine(values=values, seconds=6, photodiode="Light", streams=False)
+    found = examine(values=values, seconds=7, photodiode="Light", streams=False)
     assert found["screen"]["frames"] >= 15
     assert found["screen_delay"], found["problems"]
     assert found["screen_delay"]["delay"] == pytest.approx(0.2, abs=0.03)

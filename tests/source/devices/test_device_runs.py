@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+import edfio
 import numpy as np
 import pytest
 from device_chains import assert_replays_exactly, session
@@ -18,7 +19,7 @@ def lines(emulator, **values):
     return {"use": "serial-lines", "port": emulator.port, "rate": 250, **values}
 
 
-def test_a_known_sine_goes_from_the_cytons_bytes_into_the_run_file(caplog):
+def test_a_known_sine_goes_from_the_cytons_bytes_to_an_export(caplog):
     with CytonEmulator() as board:
         lab = f'source = {{ use = "cyton", port = "{board.port}" }}'
         Path("launcher.toml").write_text(f'[chains.lab]\nextends = "speller"\n{lab}')
@@ -29,7 +30,10 @@ def test_a_known_sine_goes_from_the_cytons_bytes_into_the_run_file(caplog):
     recording = read(run["file"])
     expected = [sine(n, 250) for n in range(recording.samples)]
     np.testing.assert_allclose(recording.data, [expected] * 8, atol=0.012)
-    np.testing.assert_allclose(recording.to_mne().get_data()[0] * 1e6, expected, atol=0.012)
+    bciloop("export", run["file"], "sine.edf")
+    exported = edfio.read_edf("sine.edf").signals[0]
+    assert exported.physical_dimension == "uV"
+    np.testing.assert_allclose(exported.data[: len(expected)], expected, atol=0.02)
     assert recording.samples >= 550
     assert "for EEG" not in caplog.text
 

@@ -43,12 +43,12 @@ def cytons(*boards):
 
 def test_amplifiers_that_start_apart_are_aligned_and_a_gap_shifts_nothing():
     Path("clocked.py").write_text(CLOCKED)
-    parts = [{"use": "clocked.py"}, {"use": "clocked.py:Clocked", "lateness": 0.03, "skip": 28}]
+    parts = [{"use": "clocked.py"}, {"use": "clocked.py:Clocked", "lateness": 0.03, "skip": 50}]
     source = configured("stack", sources=parts)
     assert source.output.channels == ("Cz", "Cz-2")
     source.start()
     try:
-        data, changes = gather(source, 200)
+        data, changes = gather(source, 400)
     finally:
         source.stop()
     whole = np.isfinite(data[1])
