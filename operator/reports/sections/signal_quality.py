@@ -1,0 +1,117 @@
+"""Each channel's quality, the spectrum, and the gaps."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from bciloop.modules.signal import Array
+from bciloop.operator.doctor.quality import channel_quality, quality_problems
+from bciloop.operator.reports import contrasts, plots
+from bciloop.operator.reports.contents import Contents
+from bciloop.operator.reports.page import Part, Plot, Section, Table, Verdict, clock, shown
+from bciloop.operator.reports.recorded import Recorded
+from bciloop.operator.reports.scalp import draw_head, head_places
+
+ORDER = 60
+
+_JUDGED_SECONDS = 60
+_MOST_LINES = 64
+_HIGHEST = 100.0  # hertz
+_MOMENTS = 300
+
+
+def section(contents: Contents) -> Section | None:
+    run = contents.run
+    if run is None or run.data.shape[1] < max(run.rate, 8):
+        return None
+    first = max(round(run.data.shape[1] - _JUDGED_SECONDS * run.rate) // 2, 0)
+    middle = run.data[:, first : first + round(_JUDGED_SECONDS * run.rate)].astype(float)
+    rows = channel_quality(middle, run.signal)
+    problems = quality_problems(rows, middle, run.signal)
+
+    parts: list[Part] = [Verdict(problem, False) for problem in problems]
+    parts = parts or [Verdict("No channel is flat, railed, noisy or full of mains hum.", True)]
+    parts += [f"In reading it: {note}." for note in run.recording.notes]
+    parts += _gaps(run)
+    parts += [*_head(rows), _spectrum(run, middle[run.eeg], rows), _over_time(run), _table(rows)]
+    if run.data.shape[1] < run.samples:
+        parts.append(f"The plots use the first {clock(run.data.shape[1] / run.rate)} minutes.")
+    return Section("Signal quality", parts)
+
+
+def _gaps(run: Recorded) -> Iterator[Part]:
+    lost = ~np.isfinite(run.data).any(axis=0)
+    edges = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2)
+    later = run.stretches("Gap")
+    gaps = [*edges.tolist(), *later[later[:, 0] >= len(lost)].tolist()]
+    if not gaps:
+        yield Verdict("No gaps.", True)
+        return
+    total = sum(end - start for start, end in gaps)
+    yield Verdict(f"Gaps: {len(gaps)}. Samples lost: {total} ({total / run.samples:.2%}).", False)
+    rows = [(clock(a / run.rate), b - a, shown((b - a) / run.rate)) for a, b in gaps]
+    yield Table(("Time", "Samples", "Seconds"), rows, "Each gap")
+
+
+def _head(rows: Sequence[dict[str, Any]]) -> Iterator[Plot]:
+    if not (places := head_places([row["name"] for row in rows])):
+        return
+    figure, (axes,) = plots.panels(width=plots.HALF, height=3.5, left=0.1, top=0.05, bottom=0.05)
+    draw_head(axes)
+    crowded = len(places) > 24
+    for faulty, marker, colour in ((False, "o", plots.GOOD), (True, "X", plots.BAD)):
+        own = np.array([xy for k, xy in places.items() if bool(rows[k]["faults"]) == faulty])
+        axes.plot(*own.reshape(-1, 2).T, marker, ls="", color=colour, ms=6 if crowded else 9)
+    for index, (x, y) in places.items():
+        if not crowded or rows[index]["faults"]:
+            name = plots.short(rows[index]["name"].rstrip(".").removeprefix("EEG "), 6)
+            axes.text(x, y + 0.07, name, ha="center", size=8)
+    axes.set(xlim=(-1.4, 1.4), ylim=(-1.35, 1.4))
+    yield plots.plot(figure, "The electrodes from above. A cross marks a fault.")
+
+
+def _spectrum(run: Recorded, data: Array, rows: Sequence[dict[str, Any]]) -> Plot:
+    window = min(max(round(run.rate), 4), data.shape[1])
+    shown_channels = np.unique(np.linspace(0, len(data) - 1, _MOST_LINES).astype(int))
+    power = contrasts.spectra(data[shown_channels], window, window, run.rate)
+    whole = np.isfinite(power).all(axis=2, keepdims=True)
+    mean = np.nansum(power, axis=1) / whole.sum(axis=1)
+    levels = np.where(mean > 0, contrasts.decibels(mean), np.nan)
+    bins = np.fft.rfftfreq(window, 1 / run.rate)
+    band = (bins > 0) & (bins <= max(_HIGHEST, bins[1]))
+
+    on_head = head_places(run.signal.channels)
+    figure, (axes,) = plots.panels(width=plots.HALF if on_head else plots.WIDE, height=3.5, top=0.1)
+    for channel, level in zip(shown_channels, levels, strict=True):
+        colour = plots.BAD if rows[run.eeg[channel]]["faults"] else plots.colour(0)
+        axes.plot(bins[band], level[band], color=colour, lw=0.8, alpha=0.6)
+    axes.set(xlabel="Frequency (Hz)", ylabel="Power (dB re 1 µV²/Hz)")
+    return plots.plot(figure, "Each channel's spectrum in the middle minute; red with a fault.")
+
+
+def _over_time(run: Recorded) -> Plot:
+    size = max(round(run.rate / 2), run.data.shape[1] // _MOMENTS, 2)
+    count = run.data.shape[1] // size
+    pieces = run.data[run.eeg, : count * size].reshape(len(run.eeg), count, size)
+    spread = pieces.std(axis=2)
+    usual = np.median(np.nan_to_num(spread), axis=1, keepdims=True)
+    ratio = np.where(usual > 0, spread / usual, np.nan)
+    times = (np.arange(count) + 0.5) * size / run.rate
+    figure = plots.channel_map(ratio, run.eeg_names, times, "s", "times the usual", limits=(1, 4))
+    caption = "Amplitude over time. Dark is a blink, a movement or a loose contact; grey is lost."
+    return plots.plot(figure, caption)
+
+
+def _table(rows: Sequence[dict[str, Any]]) -> Table:
+    head = ("Channel", "Type", "Offset (µV)", "2–40 Hz (µV RMS)", "Mains (µV RMS)", "Verdict")
+    lines = [
+        (
+            row["name"],
+            row["type"],
+            *(shown(row[key]) for key in ("offset", "noise", "mains")),
+            Verdict(", ".join(row["faults"]) or "good", not row["faults"]),
+        )
+        for row in rows
+    ]
+    return Table(head, lines, "Each channel")
