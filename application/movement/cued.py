@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from bciloop.application.movement.sequencer import Sequencer
+from bciloop.application.movement.sequencer import MOST_WAIT, Sequencer
 from bciloop.application.movement.trials import Trial, TrialCollector
 from bciloop.modules import Block, InputError, Parameter, ParameterError, Script, Show, Signal
 from bciloop.modules.errors import listed
 from bciloop.modules.paradigm import Origin, Paradigm
 from bciloop.modules.scores import best, class_scores
 from bciloop.modules.signal import Array
-
-_MOST_WAIT = 5.0  # seconds for the decision of a trial whose epoch outlasts it
 
 
 class CuedTask(Sequencer):
@@ -95,7 +93,7 @@ class CuedTask(Sequencer):
 
     def conclude(self, number: int, code: int) -> Script:
         if self.setting.trained:
-            yield Show(_MOST_WAIT, until=lambda: self.outcome and self.outcome[0] == number)
+            yield Show(MOST_WAIT, until=lambda: self.outcome and self.outcome[0] == number)
         yield from super().conclude(number, code)
 
     def _finish(self, trial: Trial) -> None:

@@ -8,6 +8,7 @@ from enum import IntEnum
 
 from bciloop.modules import Parameter, Script, Seconds, Show, Task
 
+MOST_WAIT = 5.0  # seconds for a trial's decision, which comes a block or an epoch after its end
 _ROUND = 8
 
 

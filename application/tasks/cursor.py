@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bciloop.application.movement.sequencer import Phase, Sequencer
+from bciloop.application.movement.sequencer import MOST_WAIT, Phase, Sequencer
 from bciloop.application.movement.trials import Trial, TrialCollector
 from bciloop.application.movement.workspace import Layout, Target, usual_targets, workspace
 from bciloop.application.views.cursor_view import CursorView
@@ -99,6 +99,10 @@ class Cursor(Sequencer):
 
     def act(self, number: int, code: int) -> Script:
         yield Show(self.duration, until=lambda: self._is_decided(number))
+
+    def conclude(self, number: int, code: int) -> Script:
+        yield Show(MOST_WAIT, until=lambda: self._is_decided(number))
+        yield from super().conclude(number, code)
 
     def process(self, block: Block) -> None:
         for trial in self._collector.add(block):

@@ -47,4 +47,4 @@ class Imagery(CuedTask):
         if choice is not None:
             colour = WHITE if not code else GOOD if choice == code - 1 else BAD
             screen.text("✓" if colour == GOOD else "✗" if code else "", (0.5, 0.4), 0.25, colour)
-            screen.text(self.classes[choice], (0.5, 0.62), 0.08, colour)
+            screen.text(f"Read as: {self.classes[choice]}", (0.5, 0.62), 0.06, colour)

@@ -16,7 +16,7 @@ from bciloop.operator.bci2000.montage import Entry, Montage
 from bciloop.operator.bci2000.settings import Settings
 from bciloop.operator.bci2000.writing import launcher_text, section
 
-_IMAGERY_FILTERS = [
+_IMAGERY_FILTERS: list[Entry] = [
     {"use": "filter-bank"},
     {"use": "windows"},
     {"use": "covariance"},

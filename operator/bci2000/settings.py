@@ -10,6 +10,7 @@ from bciloop.modules.formats.bci2000_parameters import Table, parse_parameters, 
 from bciloop.modules.formats.reading import read
 from bciloop.modules.formats.text import read_text
 
+_LARGEST = 1e30
 _MOST_BYTES = 4 * limits.HEADER_BYTES
 
 # Why a parameter that no conversion asked for is left behind: the first pattern that fits.
@@ -103,9 +104,12 @@ class Settings:
 
 def quantity(name: str, text: str, unit: str = "", bare: float = 1) -> float:
     try:
-        return parse_quantity(text, unit, bare)
+        value = parse_quantity(text, unit, bare)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    if abs(value) > _LARGEST:
+        raise InputError(f"{name} is {text}, but must be at most {_LARGEST:g}.")
+    return value
 
 
 def in_seconds(value: float) -> str:

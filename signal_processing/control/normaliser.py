@@ -36,8 +36,8 @@ class Normaliser(Filter):
     their mean squares, so no target outweighs another (Ramoser, Wolpaw and Pfurtscheller 1997).
     A condition that names a label, such as TargetCode, is judged only once the trial is over.
 
-    Training is optional: it finds the values to start from. Without them or `offsets`, all the
-    recent signal stands in, between trials, until each buffer has something in it.
+    Training is optional: its values hold until each buffer has something in it. Without them or
+    `offsets`, all the recent signal stands in until then, taken between trials.
     """
 
     offsets: list[float] = Parameter([], help="To start from; one for all channels, or one each")
@@ -154,8 +154,12 @@ class Normaliser(Filter):
 
     def _adapt(self) -> None:
         for channel, buffers in enumerate(self._buffers):
-            self._guessing[channel] &= not (buffers and all(buffers))
-            self._set(channel, [self._recent_of(channel)] if self._guessing[channel] else buffers)
+            complete = bool(buffers) and all(buffers)
+            self._guessing[channel] &= not complete
+            if self._guessing[channel]:
+                self._set(channel, [self._recent_of(channel)])
+            elif complete or not self.learned():  # one target's mean is worse than a trained offset
+                self._set(channel, buffers)
 
     def _guess(self, sample: int, column: Array) -> None:
         self._recent.append(column)

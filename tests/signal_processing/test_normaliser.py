@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from kit import filtered, pipeline
 
-from bciloop.modules import Change, Examples, InputError, Signal
+from bciloop.modules import Block, Change, Examples, InputError, Signal
 from bciloop.modules.formats.bci2000_expressions import Expression
 from bciloop.modules.states import StateLog
 
@@ -80,6 +80,17 @@ def test_training_gives_the_values_to_start_from():
     plugin.fit(Examples(data, samples * np.nan, samples, 0 * samples, samples, [StateLog(changes)]))
 
     assert plugin.learned() == {"offsets_": [4], "gains_": [0.5]}
+
+
+def test_trained_values_hold_until_every_target_has_come():
+    data, changes = trials((1, 20), (2, 20))
+    made = pipeline([{"use": "normaliser"}], ONE)
+    made.restore({"normaliser": {"offsets_": [1.0], "gains_": [2.0]}})
+    made.start()
+
+    found = made.process(Block(data, 0, data.shape[1], changes=tuple(changes))).data[0]
+
+    assert list(found[[10, 40, 60]]) == [(2 - 1) * 2, (6 - 1) * 2, (5 - 4) / 2]
 
 
 @pytest.mark.parametrize(
