@@ -10,7 +10,7 @@ from typing import Any
 from bciloop.modules import limits
 from bciloop.modules.errors import InputError
 from bciloop.modules.formats.text import read_text
-from bciloop.operator.export.brainvision import write_brainvision
+from bciloop.operator.export.brainvision import unit_name, write_brainvision
 from bciloop.operator.export.cells import inert, one_line
 from bciloop.operator.export.content import Content
 
@@ -77,7 +77,7 @@ def write_recording(content: Content, root: Path, entities: Entities) -> None:
     }
     _write_json(root / entities.file("eeg.json"), sidecar)
 
-    units = [{"uV": "\N{MICRO SIGN}V", "": "n/a"}.get(u, u) for u in content.recording.units]
+    units = map(unit_name, content.recording.units)
     channels = zip(signal.channels, kinds, units, strict=True)
     _write_table(root / entities.file("channels.tsv"), [("name", "type", "units"), *channels])
 

@@ -10,15 +10,15 @@ from bciloop.operator.export.content import Content
 COMPANIONS = (".eeg", ".vmrk")
 
 
-def write_brainvision(content: Content, path: Path) -> None:
-    """Samples are 32-bit floats, with NaN in gaps."""
+def write_brainvision(content: Content, path: Path, *, other_units: bool = True) -> None:
+    """Samples are 32-bit floats, with NaN in gaps. `other_units` names those that are no volts."""
     data, markers = (path.with_suffix(ending) for ending in COMPANIONS)
     with data.open("wb") as file:
         for piece in content.pieces():
             file.write(piece.data.T.astype("<f4").tobytes())
 
     common = ["", "[Common Infos]", "Codepage=UTF-8", f"DataFile={data.name}"]
-    units = [{"uV": "\N{MICRO SIGN}V", "": "n/a"}.get(u, u) for u in content.recording.units]
+    units = [unit_name(u if other_units or u == "uV" else "") for u in content.recording.units]
     channels = zip(content.signal.channels, units, strict=True)
     header = [
         "Brain Vision Data Exchange Header File Version 1.0",
@@ -40,6 +40,10 @@ def write_brainvision(content: Content, path: Path) -> None:
     title = "Brain Vision Data Exchange Marker File, Version 1.0"
     numbered = (f"Mk{number}={entry}" for number, entry in enumerate(entries, 1))
     _write_lines(markers, [title, *common, "", "[Marker Infos]", *numbered])
+
+
+def unit_name(unit: str) -> str:
+    return {"uV": "\N{MICRO SIGN}V", "": "n/a"}.get(unit, unit)
 
 
 def _entry(mark: Mark) -> str:

@@ -15,7 +15,7 @@ def write_fif(content: Content, path: Path) -> None:
     signal, rate = content.signal, content.rate
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         between = Path(folder, "samples.vhdr")
-        write_brainvision(content, between)
+        write_brainvision(content, between, other_units=False)  # MNE would rescale them
         raw = mne.io.read_raw_brainvision(between, eog=(), verbose="error")
         kinds = ["stim" if kind == "trigger" else kind for kind in signal.types]
         raw.set_channel_types(dict(zip(raw.ch_names, kinds, strict=True)), verbose="error")

@@ -256,6 +256,15 @@ def test_no_pickle_is_ever_loaded():
     assert not Path("ran").exists()
 
 
+def test_a_file_that_unpacks_to_far_more_than_its_size_is_refused(monkeypatch):
+    monkeypatch.setattr("bciloop.modules.limits.RECORD_BYTES", 2**16)
+    np.savez_compressed("a.npz", X=np.zeros((2, 2**19)), fs=100)
+    savemat("a.mat", {"X": np.zeros((2, 2**19)), "fs": 100}, do_compression=True)
+    for name in ("a.npz", "a.mat"):
+        with pytest.raises(InputError, match="would unpack"):
+            read(name)
+
+
 def write_xdf(streams):
     def chunk(tag, content):
         return struct.pack("<BIH", 4, len(content) + 2, tag) + content

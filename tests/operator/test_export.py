@@ -121,6 +121,14 @@ def test_mne_reads_brainvision_and_fif(name, prefix):
     assert annotations(raw) == [(sample, prefix + text) for sample, text in EVENTS]
 
 
+def test_a_channel_that_is_no_voltage_keeps_its_values_in_fif():
+    skin = edfio.EdfSignal(np.linspace(1, 2, 100), 100, label="Skin", physical_dimension="uS")
+    edfio.Edf([skin]).write("in.edf")
+    raw = with_mne(export("in.edf", "out.fif")["file"])
+    assert raw.get_channel_types() == ["misc"]
+    np.testing.assert_allclose(raw.get_data()[0], skin.data, rtol=1e-6)
+
+
 def test_mne_reads_the_counts_and_codes_of_a_dat_file():
     run = kit.simulate("oddball", {"application.stimuli": 6, "steps": [{"run": "a"}]})[0]
     export(run["file"], "out.dat")
