@@ -6,7 +6,6 @@ from bciloop.source.responses.p300 import P300, Peak
 class Auditory(P300):
     """Every sound gives an N1 and a P2. A judged one adds an N2 and a late positivity."""
 
-    amplitude = 10.0
     latency = 0.48
     jitter = 0.035
 

@@ -27,7 +27,7 @@ class P300(Response):
     A code among the paradigm's facts "unseen" gives nothing, and one among "novel" adds a P3a.
     """
 
-    amplitude: Microvolts = Parameter("7 uV", ge=0, help="Height of the largest peak")
+    amplitude: Microvolts = Parameter("10 uV", ge=0, help="Height of the largest peak")
     latency: Seconds = Parameter("340 ms", gt=0, le=0.7, help="Time of that peak")
     jitter: Seconds = Parameter("20 ms", ge=0, help="Spread of that time")
 

@@ -138,6 +138,9 @@ def test_the_prior_sums_to_one_and_shuts_out_no_cell(text):
         ("Мне нужна вода. Вода холодная, вот.", "ВОД", "вода"),
         ("wort;anzahl\nschön;7\nschon;3\n", "SCH", "schön"),
         ("मुझे पानी चाहिए। पानी", "पा", "पानी"),
+        ('"ant","7"\n"axe","1.2E+2",\n', "A", "axe"),
+        ("7 ant\n120 axe\n", "A", "axe"),
+        ("1,axe,120,noun\n2,ant,7,noun\n", "A", "axe"),
         ("tea\ntoast\ntea\n", "T", "tea"),
     ],
 )
