@@ -43,6 +43,7 @@ from bciloop.modules import (
     Signal,
     Task,
 )
+from bciloop.modules.paradigm import Origin
 from bciloop.modules.scores import HeldOut, mean_fold_area
 
 _RESTORED_IN_A_FRAME = 200
@@ -69,7 +70,7 @@ class BoardTask(Task):
         "HELLO", recorded=True, help="What the simulated participant means in free use"
     )
     words: WordList | None = Parameter(
-        None, recorded=True, help='"english", or a word list or text, for prior and prediction'
+        None, help='"english", or a word list or text, for prior and prediction'
     )
     prior: float = Parameter(
         0.8, ge=0, lt=1, live=True, help="Share of the prior that follows `words`"
@@ -82,6 +83,15 @@ class BoardTask(Task):
     )
     pause: Seconds = Parameter("2.5 s", gt=0, live=True, help="Time to find the next cell")
     resume: bool = Parameter(True, help="A real user's free use goes on with the last text")
+
+    @classmethod
+    def adopt(cls, origin: Origin) -> dict[str, Any]:
+        """Predicted words were on the screen, so their list stands. A mere prior may change."""
+        recorded = {key: origin.parameters.get(key) for key in ("board", "words")}
+        if not all(isinstance(file, dict) for file in recorded.values()):
+            return {}
+        board = read_board(cls.check_values(recorded, folders=())["board"])
+        return {"words": recorded["words"]} if board.predictions else {}
 
     @cached_property
     def layout(self) -> Board:

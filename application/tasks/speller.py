@@ -15,7 +15,7 @@ class Speller(FlashTask):
     @classmethod
     def adopt(cls, origin: Origin) -> dict[str, Any]:
         if "board" not in origin.facts:
-            return {}
+            return super().adopt(origin)
         rows = [[_bci2000_cell(*cell) for cell in row] for row in origin.facts["board"]]
         return {"board": rows, "copy": "", "flashing": "row-column", "regions": 0}
 

@@ -110,7 +110,7 @@ def _denoised(
     difference = (whitening @ (means[1] - means[0])).reshape(shape)
 
     def gain(power: Array) -> Array:
-        return np.maximum(1 - noise / np.maximum(power, 1e-300), _LEAST_GAIN)
+        return np.asarray(np.maximum(1 - noise / np.maximum(power, 1e-300), _LEAST_GAIN))
 
     left, singular, right = np.linalg.svd(difference, full_matrices=False)
     powers = np.pad(np.mean(difference**2, axis=0), 1, "edge")

@@ -305,6 +305,7 @@ def test_a_run_replays_without_its_board_and_word_files():
         Path(name).unlink()
     assert run["results"]["text"] == "AB"
     kit.assert_replays_exactly(run)
+    assert kit.replay(run["file"], chain="speller")["results"] == run["results"]
 
 
 @kit.needs_recordings
