@@ -71,7 +71,7 @@ def test_a_travelling_cursor_ends_where_its_speed_takes_it(speed, hit, late):
 
 
 def test_a_ball_that_is_not_steered_falls_into_neither_basket():
-    task = Cursor(layout="basket", targets=2)
+    task = Cursor(layout="basket", targets="2")  # as the command line gives it
 
     assert one_trial(task, control("x"), np.zeros((1, 40)), 1) == [(None, "1")]
     assert one_trial(task, control("x"), np.ones((1, 40)), 1) == [("2", "1")]
