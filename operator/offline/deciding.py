@@ -12,6 +12,7 @@ from bciloop.modules.scores import Decision
 from bciloop.modules.signal import Signal
 from bciloop.modules.states import Change, StateVector
 
+LONG_BLOCK_SECONDS = 2.0  # quicker, where the moment of a decision does not matter
 _BLOCK_SECONDS = 1 / 32
 
 

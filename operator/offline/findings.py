@@ -13,14 +13,13 @@ from bciloop.modules.plugins.task import Task
 from bciloop.modules.scores import Decision, HeldOut, class_scores
 from bciloop.modules.signal import Array, Signal
 from bciloop.modules.states import Change
-from bciloop.operator.offline.deciding import decide
+from bciloop.operator.offline.deciding import LONG_BLOCK_SECONDS, decide
 from bciloop.operator.offline.uncertainty import above_chance, accuracy_interval
 
 FALSE_POSITIVE_RATES = np.linspace(0, 1, 101)
 
 _MOST_CURVES = 8
 _REPETITIONS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30)
-_LONG_BLOCK_SECONDS = 2.0
 _ALWAYS_CHOOSE = {"confidence": 1.0, "idle": 0.0}
 
 # A task that is configured, with its recording's changes and control signal.
@@ -97,7 +96,7 @@ def _decided_after(rounds: int, played: Played, control: Signal) -> HeldOut:
     settings = {key: value for key, value in _ALWAYS_CHOOSE.items() if key in task.declarations()}
     vars(task).update(settings, repetitions=rounds)
     whole = Block(part.control, 0, round(part.seconds * control.source_rate), stamps=part.samples)
-    decisions = decide(task, whole, control, changes, _LONG_BLOCK_SECONDS)
+    decisions = decide(task, whole, control, changes, LONG_BLOCK_SECONDS)
     # Without its control signal, so that no ROC area is worked out again.
     columns = (part.control[..., :0], part.samples[:0], part.labels[:0], part.folds[:0])
     return HeldOut(*columns, part.states, decisions, part.seconds)

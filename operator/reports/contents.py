@@ -1,6 +1,8 @@
 """Opening whatever a report is about. No code that a file names is loaded."""
 
 import json
+import logging
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,6 +18,7 @@ from bciloop.modules.formats.run_file import RunFile
 from bciloop.modules.formats.text import read_text
 from bciloop.modules.plugins.spec import Spec
 from bciloop.modules.scores import HeldOut
+from bciloop.operator.offline.deciding import LONG_BLOCK_SECONDS, decide
 from bciloop.operator.offline.findings import confusion, find
 from bciloop.operator.offline.uncertainty import accuracy_interval, intervals
 from bciloop.operator.reports.history import PastRun, past_runs
@@ -25,6 +28,7 @@ from bciloop.source.playback import Playback
 from bciloop.source.stage import configure_source
 
 _MOST_MARKERS = 8
+_PLAIN = re.compile(r"[^,=\s]([^,=]*[^,=\s])?")  # a marker that --labels can name
 _MOST_JSON_BYTES = 2**24
 
 
@@ -132,6 +136,8 @@ def _of_recording(path: Path, source_values: Mapping[str, Any]) -> Contents:
         _score_control(run, contents)
     except InputError:
         contents.facts.append("its task was not loaded, so there are no ROC curves")
+    except Exception as error:  # the recorded results stand without the curves
+        logging.getLogger("bciloop").warning("the ROC curves could not be made: %r", error)
     return contents
 
 
@@ -141,13 +147,13 @@ def _playback(path: Path, source_values: Mapping[str, Any]) -> Playback:
     playback = configure_source(spec, 0.0)
     assert isinstance(playback, Playback)
     recording = playback.recording
-    if not playback.labels and not isinstance(recording, RunFile):
-        state, _ = recording.event_state()
-        counts = Counter(recording.event_text(state, event.value) for event in recording.events())
-        texts = sorted(t for t, count in counts.items() if count > 1 and not {",", "="} & set(t))
-        if state == "Marker" and 0 < len(texts) <= _MOST_MARKERS:
-            playback.labels = ",".join(f"{text}={text}" for text in texts if text.strip())
-    return playback
+    if playback.labels or isinstance(recording, RunFile) or recording.event_state()[0] != "Marker":
+        return playback
+    counts = Counter(recording.event_text("Marker", event.value) for event in recording.events())
+    texts = sorted(text for text, count in counts.items() if count > 1 and _PLAIN.fullmatch(text))
+    if not 0 < len(texts) <= _MOST_MARKERS or playback.origin().classes:
+        return playback
+    return _playback(path, {**source_values, "labels": ",".join(f"{t}={t}" for t in texts)})
 
 
 def _score_control(run: Recorded, contents: Contents) -> None:
@@ -158,6 +164,7 @@ def _score_control(run: Recorded, contents: Contents) -> None:
     spec = Spec.from_resolved(run.header["chain"]["application"], trusted=False)
     task = create_task(spec, run.origin)
     task.configure(signal)
+    decide(task, control, signal, run.changes, LONG_BLOCK_SECONDS)  # a task scores after its run
     labels = np.asarray(task.label(run.states, control.samples, signal), dtype=float)
     folds = np.zeros(control.count, int)
     part = HeldOut(

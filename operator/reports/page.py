@@ -90,7 +90,10 @@ def shown(value: Any) -> str:
     if isinstance(value, bytes):
         return f"{len(value):,} bytes"
     if isinstance(value, dict):
-        return ", ".join(f"{key} = {shown(item)}" for key, item in list(value.items())[:40])
+        return ", ".join(
+            f"{key} = {{{shown(item)}}}" if isinstance(item, dict) else f"{key} = {shown(item)}"
+            for key, item in value.items()
+        )
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(shown, value[:24]))}{', …' * (len(value) > 24)}]"
     if hasattr(value, "shape"):

@@ -103,13 +103,17 @@ class Recorded:
         codes = self.states.values("TargetCode", edges[:, 0]).astype(int)
         edges, codes = edges[codes > 0], codes[codes > 0]
         present, labels = np.unique(codes, return_inverse=True)
-        return Trials(edges[:, 0], edges[:, 1], labels, [self._name(code) for code in present])
+        return Trials(edges[:, 0], edges[:, 1], labels, self._names(present.tolist()))
 
-    def _name(self, code: int) -> str:
-        classes = self.paradigm.classes
-        named = code <= len(classes) and (classes != TARGET_CLASSES or self.origin.classes)
-        name = str(classes[code - 1]) if named else str(code)
-        return f"target {name}" if name.isdigit() and not self.origin.classes else name
+    def _names(self, codes: list[int]) -> list[str]:
+        """A task may cue more classes than it gives the filters, and lists them itself then."""
+        cued, learned = self.origin.parameters.get("classes"), self.paradigm.classes
+        for classes in (self.origin.classes, cued, learned * (learned != TARGET_CLASSES)):
+            if isinstance(classes, list | tuple) and len(classes) >= max(codes, default=0):
+                names = [str(classes[code - 1]) for code in codes]
+                if self.origin.classes or not all(name.isdigit() for name in names):
+                    return names
+        return [f"target {code}" for code in codes]
 
     def _read_blocks(self, playback: Playback) -> None:
         most = _MOST_VALUES // self.signal.channel_count

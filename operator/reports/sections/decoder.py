@@ -33,7 +33,7 @@ def section(contents: Contents) -> Section | None:
     if patterns := findings.get("patterns"):
         parts += _by_element(patterns) if patterns["elements"] else _by_channel(patterns)
     if model:
-        parts += [*_components(model), _learned(model)]
+        parts.append(_learned(model))
     return Section("The decoder", parts) if parts else None
 
 
@@ -84,19 +84,6 @@ def _bars(values: Array, names: list[str], output: str) -> Plot:
     axes.set_yticks(range(len(order)), [plots.short(names[place], 28) for place in order])
     axes.set(xlabel="Correlation", ylim=(len(order) - 0.5, -0.5))
     return plots.plot(figure, f'The decoder\'s pattern for "{output}": {_MEANING}')
-
-
-def _components(model: Model) -> Iterator[Plot]:
-    """For each filter that has learned `patterns_` as (components, channels)."""
-    for entry in model.filters:
-        patterns = model.learned.get(entry["name"], {}).get("patterns_")
-        channels = entry["input"]["channels"]
-        if not isinstance(patterns, np.ndarray) or patterns.shape[1:] != (len(channels),):
-            continue
-        first = patterns[:_MOST_HEADS] / np.abs(patterns[:_MOST_HEADS]).max(axis=1, keepdims=True)
-        titles = [str(number + 1) for number in range(len(first))]
-        if heads := scalp_maps(first, channels, titles, "relative", signed=True):
-            yield plots.plot(heads, f"The first components of {entry['name']}, of either sign.")
 
 
 def _learned(model: Model) -> Table:

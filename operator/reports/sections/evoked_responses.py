@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import stdtrit
+from scipy.stats import sem
 
 from bciloop.modules.signal import Array
 from bciloop.operator.reports import contrasts, plots
@@ -54,11 +56,20 @@ def section(contents: Contents) -> Section | None:
 
 
 def _events(run: Recorded) -> Trials:
-    """Targets and nontargets, or else trials that come too quickly for a rhythm to change."""
-    trials = run.trials
-    if len(run.stimuli) or not len(trials) > 1 or len(trials.names) > len(plots.COLOURS):
+    """Targets and nontargets; else trials too brief for a rhythm to change; else all stimuli."""
+    if len(run.stimuli):
         return run.stimuli
-    return trials if np.median(np.diff(trials.starts)) < _BRIEF_SECONDS * run.rate else run.stimuli
+    if _are_brief(run.trials.starts, run.rate) and len(run.trials.names) <= len(plots.COLOURS):
+        return run.trials
+    for state in ("StimulusBegin", "Onset"):
+        starts, ends = run.stretches(state).T
+        if _are_brief(starts, run.rate):
+            return Trials(starts, ends, np.zeros(len(starts), int), ["all stimuli"])
+    return run.stimuli
+
+
+def _are_brief(starts: Array, rate: float) -> bool:
+    return len(starts) > 1 and bool(np.median(np.diff(starts)) < _BRIEF_SECONDS * rate)
 
 
 def _epochs(run: Recorded, events: Trials) -> tuple[Array, Array, Array]:
@@ -82,7 +93,7 @@ def _averages(
     for axes, channel in zip(row, best, strict=True):
         for label in range(len(names)):
             own, colour = epochs[labels == label, channel], plots.colour(label)
-            mean, error = own.mean(axis=0), 1.96 * own.std(axis=0, ddof=1) / np.sqrt(len(own))
+            mean, error = own.mean(axis=0), stdtrit(len(own) - 1, 0.975) * sem(own)
             axes.fill_between(times, mean - error, mean + error, color=colour, alpha=0.18, lw=0)
             axes.plot(times, mean, color=colour)
         axes.axvline(0, color=plots.GREY, lw=0.8)

@@ -28,7 +28,7 @@ def section(contents: Contents) -> Section | None:
             name = f"{run.subject}, " * several + run.chain + " (simulated)" * run.simulated
             series.setdefault(name, []).append(run)
     parts: list[Part] = [_days(name, own) for name, own in series.items()]
-    head = ("Started", "Subject", "Run", "Minutes", "Accuracy", "Chance", "Bits a minute", "Typed")
+    head = ("Started", "Subject", "Run", "Length", "Accuracy", "Chance", "Bits a minute", "Typed")
     return Section("Progress over days", [*parts, Table(head, [_row(run) for run in runs])])
 
 
@@ -49,8 +49,8 @@ def _days(name: str, runs: Sequence[PastRun]) -> Plot:
     left.set(ylabel="Accuracy", title=plots.short(name, 50))
     _daily(right, days, bits, trials, plots.colour(1))
     right.set(ylabel="Bits a minute", ylim=(0, 1.1 * np.nanmax(bits, initial=1)))
-    caption = "each day's mean with its interval. Faint dots are runs, and grey is chance."
-    return plots.plot(figure, f"{name}: {caption}")
+    caption = "Each day's mean with its interval. Faint dots are runs, and grey is chance."
+    return plots.plot(figure, caption)
 
 
 def _daily(

@@ -15,7 +15,7 @@ from bciloop.operator.reports.scalp import draw_head, head_places
 
 ORDER = 60
 
-_JUDGED_SECONDS = 60
+_JUDGED_SECONDS, _SPECTRUM_SECONDS = 8, 60
 _MOST_LINES = 64
 _HIGHEST = 100.0  # hertz
 _MOMENTS = 300
@@ -25,19 +25,27 @@ def section(contents: Contents) -> Section | None:
     run = contents.run
     if run is None or run.data.shape[1] < max(run.rate, 8):
         return None
-    first = max(round(run.data.shape[1] - _JUDGED_SECONDS * run.rate) // 2, 0)
-    middle = run.data[:, first : first + round(_JUDGED_SECONDS * run.rate)].astype(float)
+    middle = _middle(run, _JUDGED_SECONDS)
     rows = channel_quality(middle, run.signal)
     problems = quality_problems(rows, middle, run.signal)
 
     parts: list[Part] = [Verdict(problem, False) for problem in problems]
-    parts = parts or [Verdict("No channel is flat, railed, noisy or full of mains hum.", True)]
+    parts = parts or [Verdict("In mid-run no channel is flat, railed, noisy or humming.", True)]
     parts += [f"In reading it: {note}." for note in run.recording.notes]
     parts += _gaps(run)
-    parts += [*_head(rows), _spectrum(run, middle[run.eeg], rows), _over_time(run), _table(rows)]
+    parts += [*_head(rows), _spectrum(run, rows), _over_time(run), _table(rows)]
     if run.data.shape[1] < run.samples:
         parts.append(f"The plots use the first {clock(run.data.shape[1] / run.rate)} minutes.")
     return Section("Signal quality", parts)
+
+
+def _middle(run: Recorded, seconds: float) -> Array:
+    """A stretch from the middle of the samples that were not lost."""
+    kept, length = np.flatnonzero(np.isfinite(run.data).any(axis=0)), round(seconds * run.rate)
+    first = max(len(kept) - length, 0) // 2
+    return run.data[:, kept[first : first + length] if len(kept) > 8 else slice(length)].astype(
+        float
+    )
 
 
 def _gaps(run: Recorded) -> Iterator[Part]:
@@ -71,7 +79,8 @@ def _head(rows: Sequence[dict[str, Any]]) -> Iterator[Plot]:
     yield plots.plot(figure, "The electrodes from above. A cross marks a fault.")
 
 
-def _spectrum(run: Recorded, data: Array, rows: Sequence[dict[str, Any]]) -> Plot:
+def _spectrum(run: Recorded, rows: Sequence[dict[str, Any]]) -> Plot:
+    data = _middle(run, _SPECTRUM_SECONDS)[run.eeg]
     window = min(max(round(run.rate), 4), data.shape[1])
     shown_channels = np.unique(np.linspace(0, len(data) - 1, _MOST_LINES).astype(int))
     power = contrasts.spectra(data[shown_channels], window, window, run.rate)
@@ -87,7 +96,7 @@ def _spectrum(run: Recorded, data: Array, rows: Sequence[dict[str, Any]]) -> Plo
         colour = plots.BAD if rows[run.eeg[channel]]["faults"] else plots.colour(0)
         axes.plot(bins[band], level[band], color=colour, lw=0.8, alpha=0.6)
     axes.set(xlabel="Frequency (Hz)", ylabel="Power (dB re 1 µV²/Hz)")
-    return plots.plot(figure, "Each channel's spectrum in the middle minute; red with a fault.")
+    return plots.plot(figure, "Each channel's spectrum in mid-run; red with a fault.")
 
 
 def _over_time(run: Recorded) -> Plot:
@@ -96,10 +105,12 @@ def _over_time(run: Recorded) -> Plot:
     pieces = run.data[run.eeg, : count * size].reshape(len(run.eeg), count, size)
     spread = pieces.std(axis=2)
     usual = np.median(np.nan_to_num(spread), axis=1, keepdims=True)
-    ratio = np.where(usual > 0, spread / usual, np.nan)
+    ratio = np.where((usual > 0) & (np.ptp(pieces, axis=2) > 0), spread / usual, np.nan)
     times = (np.arange(count) + 0.5) * size / run.rate
     figure = plots.channel_map(ratio, run.eeg_names, times, "s", "times the usual", limits=(1, 4))
-    caption = "Amplitude over time. Dark is a blink, a movement or a loose contact; grey is lost."
+    caption = (
+        "Amplitude over time. Dark is a blink, movement or poor contact; grey is flat or lost."
+    )
     return plots.plot(figure, caption)
 
 

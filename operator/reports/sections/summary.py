@@ -9,6 +9,7 @@ from bciloop.operator.reports.page import Part, Quote, Section, Table, Tiles, Ve
 ORDER = 10
 
 _MOST_PROBLEMS = 20
+_BRIEF = 200  # letters
 _SCORED = ("accuracy", "auc", "chance", "accuracy_interval", "auc_interval", "folds", "text")
 _HELD_OUT = "Each trial was decoded by a model that had not seen it."
 
@@ -29,8 +30,10 @@ def section(contents: Contents) -> Section | None:
         for key, value in scores.items()
         if key not in _SCORED and isinstance(value, str | bool | list | dict) and value != ""
     ]
-    if rest:
-        parts.append(Table((), rest))
+    if brief := [row for row in rest if len(row[1]) <= _BRIEF]:
+        parts.append(Table((), brief))
+    if long := [row for row in rest if len(row[1]) > _BRIEF]:
+        parts.append(Table((), long, "Further results"))
     parts += _remarks(contents)
     return Section("Results" if scores else "Problems", parts) if parts else None
 
@@ -68,7 +71,7 @@ def _other_numbers(scores: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
     for key, value in scores.items():
         if key in _SCORED or type(value) not in (int, float) or (key, value) == ("trials", 0):
             continue
-        is_share = key.endswith(("accuracy", "_rate", "_share")) and 0 <= value <= 1
+        is_share = key.endswith(("accuracy", "error", "_rate", "_share")) and 0 <= value <= 1
         yield _name(key), f"{value:.1%}" if is_share else shown(value), ""
 
 
