@@ -47,7 +47,7 @@ class Attachment:
                     return cls(path.name, path.read_bytes())
                 except OSError as error:
                     raise ValueError(f"it cannot be read: {error.strerror}") from None
-        raise ValueError(f"there is no such file in {folders[0]}")
+        raise ValueError(f"there is no such file in {folders[0].absolute()}")
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
