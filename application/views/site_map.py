@@ -29,7 +29,7 @@ class SiteMap:
         self._dot = min(0.55 * float(np.median(nearest)), 0.16)
 
     def draw(self, screen: Screen, centre: Point, radius: float, values: Array) -> None:
-        """Values from 0 to 1 are shown by size and brightness. `radius` is a share of the height."""
+        """Values from 0 to 1 show as size and brightness. `radius` is a share of the height."""
 
         def at(x: float, y: float) -> Point:
             return centre[0] + x * radius / screen.aspect, centre[1] - y * radius
