@@ -112,7 +112,9 @@ class BoardView:
             )
             return
         if cell.paint in COLOURS:
-            screen.box((x, y + 0.33 * height), (0.7 * width, 0.16 * height), COLOURS[cell.paint])
+            swatch = Place((x, y + 0.33 * height), (0.7 * width, 0.16 * height))
+            screen.box(*swatch, COLOURS[cell.paint])
+            screen.box(*swatch, DIM, outline=0.001)
         lines = self._lines(cell)
         longest = max(map(len, lines))
         size = min(share * height / len(lines), share * 0.3)
