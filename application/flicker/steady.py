@@ -7,7 +7,16 @@ from typing import Any, Literal
 import numpy as np
 
 from bciloop.application.flicker.lights import FULL, REST, Lights
-from bciloop.modules import Hertz, InputError, Paradigm, Parameter, ParameterError, Script, Show
+from bciloop.modules import (
+    Hertz,
+    InputError,
+    Paradigm,
+    Parameter,
+    ParameterError,
+    Screen,
+    Script,
+    Show,
+)
 from bciloop.modules.paradigm import Origin
 from bciloop.modules.units import HERTZ
 
@@ -18,10 +27,7 @@ _LED_STEP = 0.05
 
 
 class SteadyLights(Lights):
-    """Its classes are named by their frequencies, as "13Hz". The state Leds is set while they run.
-
-    drawn_at: `draw` sets it to the screen's time, so that a dropped frame costs no phase.
-    """
+    """Its classes are named by their frequencies, as "13Hz". The state Leds lights the LEDs."""
 
     frequencies: list[Hertz] = Parameter(
         [],
@@ -34,7 +40,7 @@ class SteadyLights(Lights):
         "screen", recorded=True, help="What flickers: the screen, or the output leds"
     )
 
-    drawn_at: float | None = None
+    _drawn_at: float | None = None
 
     @property
     @abstractmethod
@@ -108,11 +114,17 @@ class SteadyLights(Lights):
         turns = 2 * np.pi * np.array(self.used[:count]) / rate
         while True:
             levels = np.rint(FULL / 2 * (1 + np.sin(turns * frame))).astype(int)
+            self._drawn_at = None
             yield self.light(1, levels, target)
             frame += 1
-            if self.drawn_at is not None:
-                first = self.drawn_at if first is None else first
-                frame = max(frame, round((self.drawn_at - first) * rate) + 1)
+            if self._drawn_at is not None:
+                first = self._drawn_at if first is None else first
+                frame = max(frame, round((self._drawn_at - first) * rate) + 1)
+
+    def keep_time(self, screen: Screen) -> None:
+        """For `draw`: with the window's own time, a dropped frame costs the sines no phase."""
+        if self.setting.windowed and self._drawn_at is None:
+            self._drawn_at = screen.time
 
     def dark(self) -> Show:
         return Show(0, Leds=0) if self.lights == "leds" else super().dark()

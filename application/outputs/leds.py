@@ -35,16 +35,19 @@ class Leds(Output):
         if not names:
             raise OSError("the control signal names no frequencies: use it with ssvep")
         self._frequencies = " ".join(names)
-        self._states: dict[str, float] = {}
+        # Marks come sooner than blocks, but only blocks tell a restarted line how things stand.
+        self._marked: dict[str, float] = {}
+        self._followed: dict[str, float] = {}
         self._said, self._said_at = "", 0.0
         self._port = open_port(self.port, self.baud, 0)
         self._tell()
 
     def mark(self, stamps: Sequence[Stamp]) -> None:
-        self._states |= {name: value for _, name, value in stamps if name in ("Leds", "Paused")}
+        self._marked |= {name: value for _, name, value in stamps if name in ("Leds", "Paused")}
         self._tell()
 
     def follow(self, block: Block) -> None:
+        self._followed = block.states
         self._tell()
 
     def stop(self) -> None:
@@ -54,7 +57,8 @@ class Leds(Output):
                 port.write(f"{_OFF}\n".encode())
 
     def _tell(self) -> None:
-        on = self._states.get("Leds") and not self._states.get("Paused")
+        states = self._followed | self._marked
+        on = states.get("Leds") and not states.get("Paused")
         line, now = self._frequencies if on else _OFF, time.perf_counter()
         if line != self._said or (on and now - self._said_at >= _RENEW_SECONDS):
             self._port.write(f"{line}\n".encode())

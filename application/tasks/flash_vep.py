@@ -20,7 +20,7 @@ class FlashVep(FlickerTask):
     board = "keypad"  # type: ignore[assignment]
     intent = "2580"
     duration = 12.0
-    confidence = 0.5
+    confidence = 0.8
     hold = 2.0
 
     @cached_property

@@ -9,6 +9,7 @@ class Ssvep(SteadyLights, FlickerTask):
     """Each cell flickers at its own frequency. The user looks at one, or at none."""
 
     regions = 4
+    confidence = 0.999  # a burst of alpha looks like flicker more often than Gaussian noise would
     sliding = True
 
     @property
@@ -16,5 +17,5 @@ class Ssvep(SteadyLights, FlickerTask):
         return self.layout.most_cells
 
     def draw(self, screen: Screen) -> None:
-        self.drawn_at = screen.time
+        self.keep_time(screen)
         super().draw(screen)

@@ -93,7 +93,7 @@ class SsvepRobot(SteadyLights, Sequencer):
         return self._shares(outcomes) | {"auc": area_of_posteriors(held_out)}
 
     def draw(self, screen: Screen) -> None:
-        self.drawn_at = screen.time
+        self.keep_time(screen)
         side = 0.26 * min(screen.aspect, 1)
         size, cued = (side / screen.aspect, side), self.shown.get("TargetCode", 0) - 1
         for target, share in enumerate(self.greys(len(self.used))):

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 
 from bciloop.application.flicker.flicker_task import FlickerTask
 from bciloop.application.selection.board import Board, Cell, Page
+from bciloop.application.views.strips import StripView
 from bciloop.modules import (
     InputError,
     Paradigm,
@@ -16,11 +16,9 @@ from bciloop.modules import (
     Show,
     Signal,
 )
-from bciloop.modules.plugins.screen import ACCENT, WHITE
+from bciloop.modules.plugins.screen import ACCENT
 
 _MARKS = {1: ("left", "right"), 2: ("left", "centre", "right")}
-_CHECKS, _TOP, _BOTTOM = 20, 0.19, 0.94
-_BLACK = (0, 0, 0)
 
 
 class TransientVep(FlickerTask):
@@ -64,6 +62,7 @@ class TransientVep(FlickerTask):
 
     def configure(self, control: Signal) -> None:
         super().configure(control)
+        self.view = self._strips = StripView(self.layout, self.icons, self.copy)
         if control.rate:
             raise InputError("it needs evidence for each reversal. Use epochs, and not windows.")
 
@@ -85,20 +84,10 @@ class TransientVep(FlickerTask):
     def draw(self, screen: Screen) -> None:
         page = self.shown_page
         self.draw_board(screen, [0.0] * len(page.cells))
-        places = self.view.places(page)
-        for left, right in pairwise(places):
-            self._draw_strip(screen, (left.at[0] + right.at[0]) / 2)
+        self._strips.draw_strips(screen, page, int(self.shown.get("Lattice", 1)))
         if self.hint and self.shown.get("Trial") and self._leading is not None:
-            screen.circle((places[self._leading].at[0], 0.72), 0.012, ACCENT)
+            screen.circle((self.view.places(page)[self._leading].at[0], 0.72), 0.012, ACCENT)
         self.draw_instruction(screen)
-
-    def _draw_strip(self, screen: Screen, x: float) -> None:
-        height = (_BOTTOM - _TOP) / _CHECKS
-        width, lattice = min(height / screen.aspect, 0.025), int(self.shown.get("Lattice", 1))
-        for row in range(_CHECKS):
-            for column in range(2):
-                at = (x + (column - 0.5) * width, _TOP + (row + 0.5) * height)
-                screen.box(at, (width, height), WHITE if (row + column + lattice) % 2 else _BLACK)
 
     def _in_a_row(self, page: Page) -> Page:
         cells = list(page.cells)

@@ -79,7 +79,7 @@ def coded(folder: Path) -> Iterator[Figure]:
 
 def looking_away(chain: str, folder: Path) -> Iterator[Figure]:
     def last_run(values: dict[str, Any], **options: Any) -> dict[str, Any]:
-        values = {"source.block": "250 ms", **values}
+        values = {"source.block": "500 ms", **values}
         options |= {"fast": True, "single_process": True, "data_dir": folder}
         return dict(api.run(chain, values=values, **options)["runs"][-1]["results"])
 
