@@ -170,8 +170,10 @@ def _score_control(run: Recorded, contents: Contents) -> None:
     part = HeldOut(
         control.data, control.samples, labels, folds, run.states, run.decisions, run.seconds
     )
-    if "auc" not in contents.scores and (auc := task.score([part]).get("auc")) is not None:
-        contents.scores["auc"] = auc
+    scores = task.score([part])
+    if not run.end:  # it was cut off before it could give its results
+        contents.scores = scores | {"text": run.decisions[-1].details.get("text", "")}
+    contents.scores.setdefault("auc", scores.get("auc"))
     contents.scores |= intervals(contents.scores, [part], signal)
     contents.findings = find(contents.scores, [(task, run.changes, part)], signal)
 

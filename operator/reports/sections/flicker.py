@@ -28,7 +28,7 @@ def section(contents: Contents) -> Section | None:
     low = max(min(frequencies.values()) - _NEIGHBOURS / 2, 1)
     high = min(2 * max(frequencies.values()) + _NEIGHBOURS / 2, run.rate / 2)
     bins = np.arange(low, high, max(_STEP, (high - low) / 2000))
-    ratios = {label: _ratio(run, label, bins) for label in frequencies}
+    ratios = {label: contrast(run, label, bins) for label in frequencies}
     known = {label: ratio for label, ratio in ratios.items() if ratio is not None}
     if not known:
         return None
@@ -60,7 +60,7 @@ def _frequencies(run: Recorded) -> dict[int, float]:
     return {label: f for label, f in sorted(pairs, key=lambda p: p[1]) if 1 < f < run.rate / 2}
 
 
-def _ratio(run: Recorded, label: int, bins: Array) -> Array | None:
+def contrast(run: Recorded, label: int, bins: Array) -> Array | None:
     """(channels, bins) in decibels, over a class's trials. Each counts with its own length."""
     trials, powers = run.trials, []
     own = np.flatnonzero(trials.labels[:_MOST_TRIALS] == label)

@@ -39,7 +39,7 @@ def section(contents: Contents) -> Section | None:
     marks = [
         (name, timing[key], "0", not timing[key]) for key, name in _COUNTS.items() if key in timing
     ]
-    marks += _real_time_marks(timing) if real_time and timing else []
+    marks += real_time_marks(timing) if real_time and timing else []
     if marks:
         rows = [(*row, Verdict("pass" if passed else "fail", passed)) for *row, passed in marks]
         parts.append(Table(("What", "Measured", "Pass mark", "Verdict"), rows))
@@ -54,7 +54,7 @@ def section(contents: Contents) -> Section | None:
     return Section("Timing", parts) if parts else None
 
 
-def _real_time_marks(timing: Mapping[str, Any]) -> Iterator[tuple[str, str, str, bool]]:
+def real_time_marks(timing: Mapping[str, Any]) -> Iterator[tuple[str, str, str, bool]]:
     slow, mark = timing["latency"]["total"]["p99"], f"at most {SLOW_SECONDS * 1000:g} ms"
     yield "Latency of 99% of the blocks", f"{slow * 1000:.1f} ms", mark, slow <= SLOW_SECONDS
     if frames := timing.get("frames"):
