@@ -109,7 +109,10 @@ class Declaration:
             return given
         union = typing.get_origin(self.annotation) in (typing.Union, types.UnionType)
         options = typing.get_args(self.annotation) if union else (self.annotation,)
-        if str in options or given in self.choices:
+        words = [
+            word for o in options if typing.get_origin(o) is Literal for word in typing.get_args(o)
+        ]
+        if str in options or given in words or (int in options and given.strip().isdecimal()):
             return given
         if type(None) in options and given.strip().lower() in ("", "none", "auto"):
             return None

@@ -1,5 +1,6 @@
 """Playing a recording back as if it came from an amplifier."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
@@ -23,15 +24,21 @@ from bciloop.modules.units import SECOND
 from bciloop.source.markers import Bci2000Marks, LabelledMarks, parse_labels, remark
 
 _USUAL_BLOCK = 1 / 32
+_HURRIED_BLOCK = 1 / 4  # filters give the same for any chunking, and most of the cost is per block
 
 
 class Playback(Source, ReadOptions):
     """A run file, block for block as it was recorded, or a recording made elsewhere."""
 
     file: str = Parameter(help="The recording")
-    speed: float | Literal["max"] = Parameter(1.0, gt=0, help='Times real time, or "max"')
+    speed: float | Literal["max"] = Parameter(
+        1.0, gt=0, live=True, help='Times real time, or "max"'
+    )
     block: Seconds | None = Parameter(
-        None, gt=0, le=2, help="Block length for a recording made elsewhere; by default its own"
+        None,
+        gt=0,
+        le=2,
+        help="For a recording made elsewhere; by default its own, and at max speed 250 ms",
     )
     labels: str = Parameter("", help='Classes of the markers, as in "T1=left,T2=right"')
     window: str = Parameter("", help='A trial\'s place after its marker, as in "0.5s:3.5s"')
@@ -40,6 +47,8 @@ class Playback(Source, ReadOptions):
     )
 
     def configure(self) -> Signal:
+        if hasattr(self, "output"):  # only a new speed is being tried
+            return self.recording.signal
         self.open()
         for note in self.recording.notes:
             self.note(f"{self.recording.path.name}: {note}.")
@@ -73,8 +82,9 @@ class Playback(Source, ReadOptions):
         if isinstance(recording, RunFile):
             blocks = recording.recorded_blocks()
             return remark(blocks, self._labelled_marks()) if self._named else blocks
-        size = max(round((self.block or _USUAL_BLOCK) * recording.rate), 1)
-        blocks = recording.blocks(size if self.block else recording.block_size or size)
+        wanted = self.block or (_HURRIED_BLOCK if self.speed == "max" else None)
+        size = max(round((wanted or _USUAL_BLOCK) * recording.rate), 1)
+        blocks = recording.blocks(size if wanted else recording.block_size or size)
         if self._named:
             return remark(blocks, self._labelled_marks())
         first = next(recording.pieces(), (None, []))[1]
@@ -84,11 +94,16 @@ class Playback(Source, ReadOptions):
     def start(self) -> None:
         self._blocks = self.blocks()
         self._next = next(self._blocks, None)
+        self._began, self._since = time.perf_counter(), (0.0, 0)
+
+    def changed(self) -> None:
+        self._since = time.perf_counter() - self._began, self._next.start if self._next else 0
 
     def due(self) -> float:
+        seconds, sample = self._since  # when the speed was last set
         if self._next is None or self.speed == "max":
-            return 0.0
-        return self._next.end / self.recording.rate / self.speed
+            return seconds
+        return seconds + (self._next.end - sample) / self.recording.rate / self.speed
 
     def read(self) -> Chunk | None:
         block, self._next = self._next, next(self._blocks, None)

@@ -47,11 +47,11 @@ class Bci2000File(Recording):
 
         lines = re.split(r"\r?\n", header.decode("latin-1"))
         self._states = _state_places(lines, state_bytes)
-        self.parameters, self._unreadable = parse_parameters(lines)
+        self.parameters, self.unreadable = parse_parameters(lines)
         self.parameter_lines = [
             line for line in lines[1:] if re.match(r"\s*\S+\s+\S+\s+\S+=", line)
         ]
-        self.marker_names = dict(enumerate(self._list("MarkerNames"), 1))
+        self._marker_names = dict(enumerate(self._list("MarkerNames"), 1))
         self._floats = self._list("FloatStates")
         self._frame = np.dtype(
             [
@@ -96,7 +96,7 @@ class Bci2000File(Recording):
 
     def _describe(self, count: int, given: list[str]) -> None:
         for name in ("SourceChGain", "SourceChOffset", "ChannelNames"):
-            if name in self._unreadable:
+            if name in self.unreadable:
                 raise InputError(f"its parameter {name} is malformed.")
         if "SamplingRate" not in self.parameters:
             raise InputError("its header has no SamplingRate.")

@@ -45,7 +45,7 @@ class Recording(ABC):
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.marker_names: dict[int, str] = {}
+        self._marker_names: dict[int, str] = {}
         self.notes: list[str] = []
         self._problems: list[str] = []
 
@@ -60,6 +60,10 @@ class Recording(ABC):
 
     def origin(self) -> Origin:
         return Origin(name=self.path.name)
+
+    @property
+    def marker_names(self) -> dict[int, str]:
+        return self._marker_names
 
     @property
     def problems(self) -> list[str]:

@@ -33,6 +33,7 @@ class _Survey:
     samples: int = 0
     end: wire.Message | None = None
     problems: list[str] = field(default_factory=list)
+    marker_names: dict[int, str] = field(default_factory=dict)
 
     def note(self, problem: str) -> None:
         if len(self.problems) < _MOST_PROBLEMS:
@@ -66,6 +67,10 @@ class RunFile(Recording):
     @property
     def problems(self) -> list[str]:
         return self._survey.problems
+
+    @property
+    def marker_names(self) -> dict[int, str]:
+        return self._survey.marker_names
 
     @property
     def end(self) -> wire.Message | None:
@@ -146,6 +151,9 @@ class RunFile(Recording):
                 if item.start > survey.samples:
                     survey.note(f"samples {survey.samples} to {item.start - 1} are missing")
                 survey.samples = item.end
+                if item.updates and isinstance(texts := item.updates.get("markers"), dict):
+                    named = texts.items()
+                    survey.marker_names |= {code: str(t) for t, code in named if type(code) is int}
         if survey.end is None:
             survey.note("the run has no closing record: it was cut off, or is still going")
         elif survey.end.get("error"):

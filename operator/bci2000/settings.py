@@ -125,7 +125,7 @@ def _read(path: Path) -> tuple[dict[str, Table], list[str]]:
         recording = read(path)
         if not isinstance(recording, Bci2000File):
             raise InputError(f"{path} is no recording of BCI2000.")
-        return recording.parameters, []
+        return recording.parameters, recording.unreadable
     tables, unreadable = parse_parameters(read_text(path, _MOST_BYTES).split("\n"))
     if not tables:
         raise InputError(f"{path} holds no parameter of BCI2000. Give a .prm or a .dat file.")

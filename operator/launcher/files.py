@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,13 +46,19 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def parse_toml(text: str) -> dict[str, Any]:
     try:
-        table = tomllib.loads(text)
+        table = tomllib.loads(_plain_spaces(text))
     except RecursionError:
         raise InputError(f"lists and tables are nested more than {limits.NESTING} deep.") from None
     except ValueError as error:
         raise InputError(f"it is not valid TOML: {error}.") from None
     check_nesting(table)
     return table
+
+
+def _plain_spaces(text: str) -> str:
+    """Text pasted from a web page has no-break spaces. Those inside quotes are left alone."""
+    quoted = r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|\xa0"""
+    return re.sub(quoted, lambda match: match[1] or " ", text) if "\xa0" in text else text
 
 
 class Launcher:

@@ -17,6 +17,8 @@ class Example(Configurable):
     mode: Literal["rows", "columns"] = Parameter("rows")
     text: str = Parameter("")
     count: int = Parameter(1)
+    parts: list[Literal["a", "b"]] = Parameter([])
+    sites: int | list[str] = Parameter(1)
     file: Attachment | None = Parameter(None)
 
 
@@ -32,6 +34,9 @@ class Example(Configurable):
         ("limit", "none", None),
         ("text", 123, "123"),
         ("count", "7", 7),
+        ("parts", "a", ["a"]),
+        ("sites", "64", 64),
+        ("sites", "Cz", ["Cz"]),
     ],
 )
 def test_values_come_out_in_base_units(key, written, value):

@@ -149,3 +149,8 @@ def test_init_writes_a_launcher_with_a_filter_of_ones_own():
 def test_the_examples_run_together():
     (run,) = api.run(config=ROOT / "examples/launcher.toml", fast=True)["runs"]
     assert run["results"] == {"reached": 3}
+
+
+def test_no_break_spaces_from_a_web_page_count_as_blanks_outside_quotes():
+    Path("launcher.toml").write_text(BASE + 'description\xa0=\xa0"a\xa0b"', "utf-8")
+    assert Launcher().chain().description == "a\xa0b"

@@ -147,3 +147,18 @@ def test_bad_input_gets_a_line_and_status_2(arguments, message, launch):
     assert line.startswith("error: ") and message in line
     command.assert_nothing_left()
     assert not Path("data").exists()
+
+
+def test_a_new_speed_of_playback_counts_from_the_present_block():
+    from bciloop.modules.plugins.spec import apply_live_values
+    from bciloop.source.playback import Playback
+
+    playback = Playback(file=simulate("speller", QUICK)[-1]["file"], speed=0.001)
+    playback.name, playback.output = "source", playback.configure()
+    playback.start()
+    assert playback.due() == pytest.approx(8 / 256 / 0.001)
+
+    apply_live_values(playback, {"parameters": {"source": {"speed": 2}}})
+    playback.changed()
+    first, _, second = playback.due(), playback.read(), playback.due()
+    assert first < 20 and second - first == pytest.approx(8 / 256 / 2)

@@ -170,7 +170,7 @@ class Imported(Recording):
         inside = [mark for mark in marks if 0 <= mark.sample < self._samples]
         if outside := len(marks) - len(inside):
             self.notes.append(f"{outside} of its markers lie outside the signal, and are left out")
-        self._changes, self.marker_names = marker_changes(inside, self._samples)
+        self._changes, self._marker_names = marker_changes(inside, self._samples)
 
     def _mark_breaks(self, samples: Array) -> None:
         """Samples before which others are missing. The file's own numbering is kept."""
