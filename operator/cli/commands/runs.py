@@ -1,6 +1,7 @@
 """The commands that set the four processes going: run and replay."""
 
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +10,7 @@ from typer import Argument, Exit, Option
 
 from bciloop.modules.errors import BciloopError, InputError
 from bciloop.operator.cli import options
+from bciloop.operator.cli.commands.console import Browser, Port, announce, open_console
 from bciloop.operator.cli.terminal import describe, own_command, print_json, quiet_output, say
 from bciloop.operator.cli.typed_commands import listen_for_commands
 
@@ -32,6 +34,11 @@ def run(
     ] = None,
     listen: Annotated[str | None, Option(metavar="HOST:PORT", help="Where modules join")] = None,
     keys: options.Keys = None,
+    console: Annotated[
+        bool, Option("--console", help="Watch and steer it on the Operator's web page")
+    ] = False,
+    port: Port = 0,
+    browser: Browser = True,
     as_json: options.Json = False,
 ) -> None:
     """Take a chain's steps and record each run.
@@ -49,7 +56,8 @@ def run(
         data_dir=data_dir,
         seed=seed,
         fast=fast,
-        headless=headless,
+        # Without a screen a simulation would go fast, and leave nothing to watch.
+        headless=headless or (console and not api._has_screen()),
         record=record,
         single_process=single_process,
         remote=remote or (),
@@ -60,7 +68,12 @@ def run(
         listen_for_commands(session)
     failure: dict[str, str] = {}
     try:
-        with quiet_output():
+        with ExitStack() as stack:
+            if console:
+                page = stack.enter_context(open_console(config, data_dir, port, headless=headless))
+                page.follow(session)
+                announce(page.url, browser=browser and not headless)
+            stack.enter_context(quiet_output())
             session.conduct()
     except KeyboardInterrupt:
         pass  # in training; the runs are on disk

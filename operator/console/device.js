@@ -1,0 +1,103 @@
+// The guide's second step: the device, the little that it must be told, and what it is for.
+
+import { $, el, fill, setOptions } from "./dom.js";
+import { partFields, showErrors } from "./forms.js";
+import { ask, known, plugins } from "./link.js";
+
+const DEVICES = {
+  cyton: ["OpenBCI Cyton", "With its USB dongle"],
+  brainflow: ["Another headset", "Muse, Ganglion, Unicorn and more, through BrainFlow"],
+  lsl: ["Lab Streaming Layer", "The device's own program sends the signal"],
+  "modular-eeg": ["ModularEEG", "OpenEEG or Olimex, on a serial port"],
+  thinkgear: ["NeuroSky ThinkGear", "MindWave, on a serial port"],
+  simulator: ["Practice without a cap", "A simulated person"],
+};
+const LABELS = { port: "Port", channels: "Electrodes", board: "Headset", stream: "Stream" };
+const FOR_RESEARCHERS = ["playback", "stack"];
+
+/** The chosen chain, with the chosen device as its source. */
+export let draft = null;
+let sources = {};
+let changed = () => {};
+
+export const title = (use) => DEVICES[use]?.[0] ?? use;
+
+/** Begins with what the person used last, or else with the launcher's own choice. */
+export async function choose(person, onChange) {
+  sources = await plugins("source");
+  changed = onChange;
+  const remembered = known.chains[person?.chain]?.draft;
+  const chains = Object.entries(known.chains).filter(([, chain]) => chain.draft);
+  draft = structuredClone(remembered ?? known.chains[known.default]?.draft ?? chains[0][1].draft);
+  if (person) draft.source = structuredClone(person.source);
+  setOptions($("purpose"), chains.map(([name, chain]) => [name, `${name}: ${chain.description}`]), draft.chain);
+  showDevices();
+}
+
+$("purpose").addEventListener("change", () => {
+  const before = draft.source;
+  draft = structuredClone(known.chains[$("purpose").value].draft);
+  // A real device stays. A chain that names one of its own, or its own simulation, has its way.
+  if (before.use !== "simulator" && draft.source.use === "simulator") draft.source = before;
+  changed();
+  showDevices();
+});
+
+function showDevices() {
+  const installed = Object.keys(sources).filter((use) => !FOR_RESEARCHERS.includes(use));
+  const familiar = Object.keys(DEVICES).filter((use) => use in sources);
+  const uses = new Set([...familiar, ...installed, known.chains[draft.chain].draft.source.use, draft.source.use]);
+  fill($("devices"), [...uses].map((use) => el(
+    "label",
+    {},
+    el("input", { type: "radio", name: "device", checked: use === draft.source.use, onchange: () => pick(use) }),
+    el("b", {}, title(use)),
+    el("small", { class: "line" }, DEVICES[use]?.[1] ?? sources[use]?.description ?? "From the launcher file"),
+  )));
+  showFields();
+}
+
+function pick(use) {
+  const written = known.chains[draft.chain].draft.source;
+  draft.source = written.use === use ? structuredClone(written) : { use, name: "source", values: {} };
+  changed();
+  showFields();
+}
+
+function showFields() {
+  const { source } = draft;
+  const parameters = Object.entries(sources[source.use]?.parameters ?? {});
+  const isBasic = ([key, declared]) => declared.default === "required" || (key in LABELS && source.use !== "simulator");
+  const fields = (pairs) => partFields("device", source, Object.fromEntries(pairs), changed, LABELS);
+  fill($("device-fields"), fields(parameters.filter(isBasic).reverse()));
+  fill($("device-more"), fields(parameters.filter((pair) => !isBasic(pair))));
+  const help = $("device-source.channels-help");
+  if (help && source.use !== "simulator") {
+    help.textContent = "The names on the cap, in the order of the device's inputs, such as Fz, Cz, Pz. Empty keeps the device's own.";
+  }
+  if ($("device-source.port")) offerPorts($("device-source.port"), $("device-source.port-help"));
+}
+
+async function offerPorts(input, help) {
+  const ports = Object.entries(await ask("ports").catch(() => ({})));
+  const take = (port) => {
+    input.value = port;
+    input.dispatchEvent(new Event("input"));
+  };
+  const offer = ([port, about]) => el("button", { type: "button", title: about, onclick: () => take(port) }, port);
+  const again = el("button", { type: "button", onclick: () => offerPorts(input, help) }, "Look again");
+  help.className = "offers";
+  const focused = help.contains(document.activeElement);
+  fill(help, ports.length ? "Plugged in:" : "Nothing is plugged in.", ports.map(offer), again);
+  if (focused) help.querySelector("button").focus();
+}
+
+/** Puts faults at their fields. Gives the text of those that have none here. */
+export function showFaults(errors) {
+  const form = $("devices").closest("form");
+  showErrors(form, errors);
+  const faulty = form.querySelector("[aria-invalid=true]");
+  faulty?.closest("details")?.setAttribute("open", "");
+  faulty?.focus();
+  return Object.entries(errors).filter(([place]) => !$(`device-${place}`)).map(([, text]) => text);
+}

@@ -1,0 +1,50 @@
+"""The two folders that the page may reach."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from bciloop.modules.errors import InputError
+from bciloop.operator.launcher.files import PACKAGED, Launcher
+
+
+@dataclass(frozen=True)
+class Folders:
+    """`config` is the user's launcher file, which need not exist yet. Both paths are absolute."""
+
+    config: Path
+    data: Path
+
+    @property
+    def home(self) -> Path:
+        return self.config.parent
+
+    def launcher(self) -> Launcher:
+        return Launcher(self.config if self.config.is_file() else PACKAGED)
+
+    def inside(self, name: str) -> Path:
+        """A path from the launcher's folder, which must end in that or in the data folder."""
+        path = _resolved(self.home, name)
+        if not (path.is_relative_to(self.home) or path.is_relative_to(self.data)):
+            raise InputError(f'"{name}" lies outside {self.home}. Copy it into that folder.')
+        return path
+
+    def stored(self, name: str) -> Path:
+        """A file of the data folder, by its path from there."""
+        path = _resolved(self.data, name)
+        if not (path.is_relative_to(self.data) and path.is_file()):
+            raise InputError(f'there is no file "{name}" in {self.data}.')
+        return path
+
+    def shown(self, path: str | Path) -> str:
+        """What `stored` takes."""
+        whole = Path(path).resolve()
+        return (
+            whole.relative_to(self.data) if whole.is_relative_to(self.data) else whole
+        ).as_posix()
+
+
+def _resolved(folder: Path, name: str) -> Path:
+    try:
+        return (folder / Path(name).expanduser()).resolve()
+    except (ValueError, OSError, RuntimeError):
+        raise InputError(f"{name!r} is no path.") from None

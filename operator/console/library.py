@@ -1,0 +1,116 @@
+"""What the data folder holds: runs, models, and each person's last set-up."""
+
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel, ValidationError
+
+from bciloop.modules.errors import InputError
+from bciloop.modules.formats import model_file, run_file
+from bciloop.modules.formats.model_file import Model
+from bciloop.modules.formats.reading import read
+from bciloop.modules.formats.run_file import RunFile
+from bciloop.operator.console.drafts import Part
+from bciloop.operator.console.folders import Folders
+from bciloop.operator.launcher.files import read_toml
+from bciloop.operator.loop.recorder import safe_name
+
+_SETUP = "console.toml"
+
+
+class Person(BaseModel):
+    """What a person used last, so that the next day begins with it."""
+
+    subject: str
+    chain: str
+    source: Part
+
+
+def remember(folders: Folders, person: Person) -> None:
+    path = folders.data / safe_name(person.subject) / _SETUP
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(tomli_w.dumps(person.model_dump()), "utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}.") from None
+
+
+def people(folders: Folders) -> list[dict[str, Any]]:
+    """The latest first. One whose file is damaged has only to be set up again."""
+    found = []
+    for path in sorted(folders.data.glob(f"*/{_SETUP}"), key=lambda path: -path.stat().st_mtime):
+        try:
+            found.append(Person.model_validate(read_toml(path)).model_dump())
+        except (InputError, ValidationError):
+            continue
+    return found
+
+
+def stored_files(folders: Folders) -> list[dict[str, Any]]:
+    """Runs and models, the newest first. Only their headers are read."""
+    paths = [
+        path
+        for suffix in (run_file.SUFFIX, model_file.SUFFIX)
+        for path in folders.data.rglob(f"*{suffix}")
+        if _is_stored(folders, path)
+    ]
+    return sorted(
+        (_entry(folders, path) for path in paths), key=lambda entry: entry["time"], reverse=True
+    )
+
+
+def models_of(folders: Folders, subject: str) -> list[dict[str, Any]]:
+    paths = (folders.data / safe_name(subject)).glob(f"*/*{model_file.SUFFIX}")
+    found = [_entry(folders, path) for path in paths if _is_stored(folders, path)]
+    sound = [entry for entry in found if "problem" not in entry]
+    return sorted(sound, key=lambda entry: entry["time"], reverse=True)
+
+
+def _is_stored(folders: Folders, path: Path) -> bool:
+    inside = path.resolve().is_relative_to(folders.data)
+    return inside and path.is_file() and path.stat().st_size > 0
+
+
+def _entry(folders: Folders, path: Path) -> dict[str, Any]:
+    is_model = path.suffix == model_file.SUFFIX
+    entry = {
+        "file": folders.shown(path),
+        "kind": "model" if is_model else "run",
+        "time": path.stat().st_mtime,
+        "subject": path.parents[1].name if path.parents[1].is_relative_to(folders.data) else "",
+    }
+    try:
+        return entry | (_model_facts(folders, path) if is_model else _run_facts(path))
+    except InputError as error:
+        return entry | {"problem": str(error)}
+
+
+def _run_facts(path: Path) -> dict[str, Any]:
+    recording = read(path)
+    if not isinstance(recording, RunFile):
+        raise InputError(f"{path.name} is no run file.")
+    header = recording.header
+    return {
+        "subject": header["subject"],
+        "chain": header["chain"].get("name"),
+        "device": header["chain"].get("source", {}).get("use"),
+        "run": header.get("run"),
+        "simulated": header.get("simulated"),
+    }
+
+
+def _model_facts(folders: Folders, path: Path) -> dict[str, Any]:
+    """A model knows its device only through the first run that it was trained on."""
+    about = Model.load(path).about
+    facts = {"chain": about.get("chain"), "scores": about.get("scores", {})}
+    for file in about.get("files", [])[:1]:
+        # By the last parts of its path, so that the data folder may have moved.
+        run = folders.data.joinpath(*Path(str(file)).parts[-3:])
+        if _is_stored(folders, run):
+            try:
+                own = _run_facts(run)
+            except InputError:
+                break
+            facts |= {key: own[key] for key in ("device", "simulated")}
+    return facts

@@ -1,0 +1,74 @@
+// The page: its four views, and the bar that steers a run from any of them.
+
+import { $, confirmed, say } from "./dom.js";
+import * as chain from "./editor.js";
+import { feed, follow } from "./feed.js";
+import * as start from "./guide.js";
+import { ask, refreshKnown } from "./link.js";
+import * as live from "./live.js";
+import * as past from "./past.js";
+import { clock } from "./wording.js";
+
+const VIEWS = { start, live, chain, past };
+const STEP_NAMES = { electrodes: "Checking the electrodes", replay: "Replaying" };
+let present = null;
+let greeted = false;
+
+function showView() {
+  const name = Object.hasOwn(VIEWS, location.hash.slice(1)) ? location.hash.slice(1) : "start";
+  for (const other in VIEWS) $(other).hidden = other !== name;
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
+  }
+  present = VIEWS[name];
+  feed.onView = {};
+  present.open?.();
+  present.update?.();
+}
+
+function statusText({ phase, stage, step, subject }, paused) {
+  if (phase === "failed") return "The run failed";
+  if (phase === "over") return "Ready";
+  if (phase !== "running") return phase === "training" ? "Training…" : "Starting…";
+  const what = STEP_NAMES[stage] ?? `${paused ? "Paused" : "Recording"}: ${step}`;
+  return stage === "replay" ? what : `${what} · ${subject}`;
+}
+
+function showBar() {
+  const { state, run, active, connected } = feed;
+  const running = active && state.phase === "running";
+  $("lost").hidden = connected;
+  $("quit").hidden = !connected;
+  $("status").dataset.phase = !connected ? "failed" : running && run?.paused ? "paused" : state?.phase;
+  say($("status-text"), !connected ? "Closed" : state ? statusText(state, run?.paused) : "Ready");
+  say($("clock"), running && run ? clock(run.cursor.sample / run.rate) : "");
+  $("stop").hidden = !active;
+  $("pause").hidden = !running || state.stage in STEP_NAMES;
+  say($("pause"), run?.paused ? "Resume" : "Pause");
+}
+
+function update() {
+  // A page that opens on a run begun elsewhere goes straight to it.
+  if (!greeted && feed.active && !location.hash) location.hash = "live";
+  greeted = true;
+  showBar();
+  present.update?.();
+}
+
+/** A run that has just ended by itself refuses these, which the next frame shows. */
+const steer = (command) => ask(command).catch(() => {});
+
+$("pause").addEventListener("click", () => steer(feed.run?.paused ? "resume" : "pause"));
+$("stop").addEventListener("click", () => steer("stop"));
+$("quit").addEventListener("click", async () => {
+  const question = feed.active ? "This ends the run, and closes bciloop." : "Close bciloop?";
+  if (await confirmed(question, "Quit")) steer("quit");
+});
+addEventListener("hashchange", showView);
+feed.listeners.push(update);
+showView();
+follow();
+refreshKnown().catch((error) => {
+  say($("broken"), error.message);
+  $("broken").hidden = false;
+});

@@ -1,0 +1,203 @@
+"""Turning a draft into a launcher's table, with each fault put at its field."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from bciloop.application.display.settings import DisplaySettings
+from bciloop.modules import Filter, Output, Source, Task
+from bciloop.modules.errors import BciloopError, InputError, ParameterError, suggest
+from bciloop.modules.parameters import REQUIRED, Configurable, Declaration
+from bciloop.modules.plugins.lookup import find_plugin
+from bciloop.modules.plugins.plugin import Plugin
+from bciloop.modules.plugins.spec import Spec
+from bciloop.operator.catalogue import describe_class, value_kind
+from bciloop.operator.console.drafts import Draft, Part, part_of, steps_text
+from bciloop.operator.console.fields import as_text, from_text, inline, with_paths
+from bciloop.operator.console.folders import Folders
+from bciloop.operator.launcher import entries
+from bciloop.operator.launcher.chain import Chain, RunStep
+from bciloop.operator.launcher.files import parse_toml
+from bciloop.operator.launcher.overrides import find_part, overridden
+from bciloop.operator.launcher.settings import ChainSettings
+
+BASES: dict[str, type[Plugin]] = {
+    "source": Source,
+    "signal_processing": Filter,
+    "application": Task,
+    "outputs": Output,
+}
+
+
+class Review:
+    """table: what makes the draft of `base`; without a base, the whole chain.
+
+    forms: each part's declarations. errors: by "part.key", by "part", or by "" for the whole.
+    """
+
+    def __init__(self, folders: Folders, draft: Draft, base: Chain | None) -> None:
+        self._folders, self._draft, self._base = folders, draft, base
+        self._origin = folders.launcher().chain(draft.chain)
+        self._written = self._paths_written()
+        self._classes: dict[str, type[Configurable]] = {}
+        self.table: dict[str, Any] = {}
+        self.errors: dict[str, str] = {}
+
+        for role in ("source", "application"):
+            self._module(role)
+        self._listed("signal_processing", "filters")
+        self._listed("outputs", "outputs")
+        self._classes |= {"display": DisplaySettings, "settings": ChainSettings}
+        if display := self._changes("display", draft.display, base.display if base else {}):
+            self.table["display"] = display
+        self.table |= self._changes("settings", draft.settings, base.settings if base else {})
+        if not self.errors:
+            with self.noting():
+                self._steps()
+
+    @property
+    def forms(self) -> dict[str, Any]:
+        return {name: describe_class(found) for name, found in self._classes.items()}
+
+    def chain(self) -> Chain:
+        return overridden(self._base or self._origin, self.table, self._folders.home)
+
+    @contextmanager
+    def noting(self, place: str | None = None) -> Iterator[None]:
+        """A fault inside is noted at this place, or else at the one that its message names."""
+        try:
+            yield
+        except BciloopError as error:
+            text = str(error).removeprefix(f"{self._origin.place}: ")
+            self.errors.setdefault(self._place_in(text) if place is None else place, text)
+
+    def _place_in(self, text: str) -> str:
+        for name, key in re.findall(r"([\w-]+)\.(\w+)", text):
+            if name in self._classes and key in self._classes[name].declarations():
+                return f"{name}.{key}"
+        first = re.split(r"[:\s]", text)[0]
+        if first in ChainSettings.declarations():
+            return f"settings.{first}"
+        return first if first in self._classes else ""
+
+    def _module(self, role: str) -> None:
+        part: Part = getattr(self._draft, role)
+        before: Spec | None = self._base and getattr(self._base, role)
+        if not self._find(role, part.use, BASES[role]):
+            return
+        if before and part_of(before, self._folders.home).use == part.use:
+            table = self._changes(role, part, before.values)
+        else:
+            table = {"use": part.use} | self._values(role, part)
+        if table:
+            self.table[role] = table
+
+    def _listed(self, key: str, attribute: str) -> None:
+        tables = []
+        for part in getattr(self._draft, key):
+            if self._find(part.name, part.use, BASES[key]):
+                table: dict[str, Any] = {"use": part.use}
+                if part.name != entries.default_name(part.use):
+                    table["name"] = part.name
+                if inputs := part.input.replace(",", " ").split():
+                    table["input"] = inputs
+                tables.append(table | self._values(part.name, part))
+        before = getattr(self._base, attribute, ())
+        if getattr(self._draft, key) != [part_of(spec, self._folders.home) for spec in before]:
+            self.table[key] = tables
+
+    def _find(self, name: str, use: str, base: type[Plugin]) -> bool:
+        with self.noting(name):
+            with_paths(use, "use", self._confined)
+            self._classes[name] = find_plugin(base, entries.located(use, self._folders.home))
+        return name not in self.errors
+
+    def _values(self, name: str, part: Part) -> dict[str, Any]:
+        declarations, values = self._classes[name].declarations(), {}
+        for key, text in part.values.items():
+            with self.noting(f"{name}.{key}" if key in declarations else name):
+                values[key] = self._value(name, key, text)
+        for key, declared in declarations.items():
+            if declared.default is REQUIRED and key not in part.values:
+                self.errors[f"{name}.{key}"] = f"{key} needs a value."
+        return values
+
+    def _changes(self, name: str, part: Part, inherited: dict[str, Any]) -> dict[str, Any]:
+        """An inherited value cannot be taken away, so an emptied field writes the default."""
+        values, declarations = self._values(name, part), self._classes[name].declarations()
+        for key in inherited.keys() & declarations.keys() - part.values.keys():
+            default = declarations[key].default
+            values[key] = "none" if default is None else default
+        same = [key for key in inherited if as_text(inherited[key]) == part.values.get(key)]
+        return {key: value for key, value in values.items() if key not in same}
+
+    def _value(self, name: str, key: str, text: str) -> Any:
+        declarations, spec = self._classes[name].declarations(), self._original(name)
+        if key not in declarations:
+            raise ParameterError(key, f"is not a parameter. {suggest(key, declarations)}")
+        declared, kept = declarations[key], spec.values if spec else {}
+        unchanged = key in kept and as_text(kept[key]) == text
+        value = kept[key] if unchanged else self._safe(from_text(text, declared), declared)
+        declared.check(value, (self._folders.home, *map(Path, spec.folders if spec else ())))
+        return value
+
+    def _safe(self, value: Any, declared: Declaration) -> Any:
+        if value_kind(declared) == "file":
+            return with_paths(value, declared.name, self._confined, file=True)
+        # A plug-in would open such a path from the working folder, which may be another.
+        return with_paths(value, declared.name, self._absolute)
+
+    def _confined(self, name: str) -> str:
+        if name not in self._written:
+            self._folders.inside(name)
+        return name
+
+    def _absolute(self, name: str) -> str:
+        return name if name in self._written else str(self._folders.inside(name))
+
+    def _paths_written(self) -> set[str]:
+        """What the launcher file names itself may lie anywhere."""
+        found: set[str] = set()
+
+        def note(name: str) -> str:
+            found.add(name)
+            return name
+
+        for spec in _specs(self._origin):
+            with_paths(part_of(spec, self._folders.home).use, "use", note)
+        return found
+
+    def _original(self, name: str) -> Spec | None:
+        return next((spec for spec in _specs(self._origin) if spec.name == name), None)
+
+    def _steps(self) -> None:
+        """Steps that were left alone are the chain's own, less what they set for a swapped part."""
+        text = self._draft.steps
+        inherited = self.chain() if self._base else None
+        if inherited and text in (steps_text(inherited), self._base and steps_text(self._base)):
+            return
+        with self.noting("steps"):
+            lines = (line.strip().rstrip(",") for line in text.splitlines() if line.strip())
+            self.table["steps"] = parse_toml(f"steps = [{', '.join(lines)}]")["steps"]
+            chain, known = self.chain(), steps_text(self._origin).splitlines()
+            for step, line in zip(chain.steps, steps_text(chain).splitlines(), strict=True):
+                if isinstance(step, RunStep) and line not in known:
+                    self._check_step(chain, step)
+
+    def _check_step(self, chain: Chain, step: RunStep) -> None:
+        for key, value in step.values.items():
+            if key.partition(".")[0] in ("display", *ChainSettings.declarations()):
+                continue
+            spec, parameter = find_part(chain, key)
+            declared = self._classes[spec.name].declarations().get(parameter.partition(".")[0])
+            if declared is None:
+                raise InputError(f"{key} is no parameter that a step can set here.")
+            nested = {parameter.rpartition(".")[2]: value}
+            if self._safe(value, declared) != value or self._safe(nested, declared) != nested:
+                raise InputError(f"write the whole path in {key} = {inline(value)}.")
+
+
+def _specs(chain: Chain) -> tuple[Spec, ...]:
+    return (chain.source, *chain.filters, chain.application, *chain.outputs)

@@ -1,0 +1,37 @@
+"""The stages of a day with a chain: check the electrodes, calibrate, use."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from bciloop.modules.errors import InputError
+from bciloop.modules.plugins.spec import Spec
+from bciloop.operator.launcher.chain import Chain, RunStep, TrainStep
+
+Stage: TypeAlias = Literal["all", "electrodes", "calibrate", "use"]
+
+_RESTING = str(Path(__file__).with_name("resting.py"))
+
+
+def staged(chain: Chain, stage: Stage) -> Chain:
+    """The part of the chain that the stage runs. For "use", a model leaves the calibration out."""
+    if stage == "electrodes":
+        settings = {key: value for key, value in chain.settings.items() if key != "duration"}
+        return Chain(
+            chain.name,
+            chain.place,
+            chain.source,
+            Spec(_RESTING, "application"),
+            settings=settings,
+            steps=(RunStep("electrodes"),),
+        )
+    if stage == "calibrate":
+        trainings = [n for n, step in enumerate(chain.steps) if isinstance(step, TrainStep)]
+        if not trainings:
+            raise InputError(f'the chain "{chain.name}" needs no calibration.')
+        return replace(chain, steps=chain.steps[: trainings[-1] + 1])
+    if stage == "use" and chain.steps and isinstance(last := chain.steps[-1], RunStep):
+        # Someone who has come to say something is not first given a word to copy.
+        values = {key: value for key, value in last.values.items() if key != "application.copy"}
+        return replace(chain, steps=(*chain.steps[:-1], RunStep(last.name, values)))
+    return chain

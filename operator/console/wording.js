@@ -1,0 +1,52 @@
+// Numbers, times and scores in words.
+
+export const percent = (share) => `${Math.round(share * 100)}%`;
+export const count = (number, thing) => `${number} ${thing}${number === 1 ? "" : "s"}`;
+
+/** A message that begins with a parameter's name keeps that as it is written. */
+export function sentence(text) {
+  return /^[\w-]+[.:]/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+export function clock(seconds) {
+  return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+}
+
+export function when(seconds) {
+  const time = new Date(seconds * 1000);
+  const today = time.toDateString() === new Date().toDateString();
+  const day = today ? "today" : time.toLocaleDateString(undefined, { dateStyle: "medium" });
+  return `${day}, ${time.toLocaleTimeString(undefined, { timeStyle: "short" })}`;
+}
+
+export function brief(value) {
+  return Number.isInteger(value) ? String(value) : String(Number(value.toPrecision(3)));
+}
+
+/** A task's results, or a model's scores, as pairs of name and text. */
+export function scorePairs(results) {
+  const plain = Object.entries(results ?? {}).filter(([, value]) =>
+    ["string", "number"].includes(typeof value) && value !== "");
+  return plain.map(([key, value]) => {
+    const name = key.replace("_per_", " a ").replaceAll("_", " ").replace("auc", "AUC");
+    if (typeof value === "string") return [name, `“${value}”`];
+    return [name, /(accuracy|chance|_share)$/.test(key) ? percent(value) : brief(value)];
+  });
+}
+
+export const scoreLine = (results) => scorePairs(results).map((pair) => pair.join(" ")).join(", ");
+
+/** How far the accuracy lies on the way from chance to perfect decides what a carer is told. */
+export function judgeModel({ accuracy, chance, trials } = {}) {
+  if (accuracy == null || chance == null) {
+    return { mood: "", title: "The calibration is ready.", text: "It could not be scored." };
+  }
+  const test = `In a test it got ${percent(accuracy)} of ${trials} right, where guessing gets ${percent(chance)}.`;
+  const again = "Check the electrodes, let the person rest, and calibrate again.";
+  const way = (accuracy - chance) / (1 - chance);
+  if (way >= 0.7) return { mood: "good", title: "The calibration is good.", text: test };
+  if (way >= 0.35) {
+    return { mood: "warn", title: "The calibration is uncertain.", text: `${test} Expect mistakes.` };
+  }
+  return { mood: "bad", title: "The calibration did not work.", text: `${test} ${again}` };
+}
