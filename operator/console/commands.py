@@ -43,7 +43,7 @@ class Commands:
     def follow(self, session: Steerable[Any], stage: str) -> None:
         self._require_idle()
         self._sessions += 1
-        self._watch = Watch(session, stage, self._sessions, self._analyst)
+        self._watch = Watch(session, stage, self._sessions, self._analyst, self.journal)
 
     def stop(self) -> None:
         if self._watch:

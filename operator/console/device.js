@@ -6,10 +6,11 @@ import { ask, known, plugins } from "./link.js";
 
 const DEVICES = {
   cyton: ["OpenBCI Cyton", "With its USB dongle"],
-  brainflow: ["Another headset", "Muse, Ganglion, Unicorn and more, through BrainFlow"],
+  brainflow: ["Another headset", "Muse, Ganglion, Unicorn and more"],
   lsl: ["Lab Streaming Layer", "The device's own program sends the signal"],
   "modular-eeg": ["ModularEEG", "OpenEEG or Olimex, on a serial port"],
   thinkgear: ["NeuroSky ThinkGear", "MindWave, on a serial port"],
+  "serial-lines": ["A home-made board", "It prints numbers on a serial port"],
   simulator: ["Practice without a cap", "A simulated person"],
 };
 const LABELS = { port: "Port", channels: "Electrodes", board: "Headset", stream: "Stream" };

@@ -9,7 +9,7 @@ export const feed = {
   run: null,
   log: [],
   connected: true,
-  onView: { signals: false, pictures: false },
+  onView: {}, // whether it has `signals`, `quality` and `pictures`
   listeners: [],
   get active() {
     return this.connected && ["starting", "running", "training"].includes(this.state?.phase);

@@ -34,6 +34,8 @@ const own = (stage) => (feed.state?.number === day.session && feed.state.stage =
 const awaited = () => day.session > (feed.state?.number ?? 0);
 const recording = () => awaited() || (feed.active && feed.state.stage !== "electrodes");
 
+const bullets = (lines) => el("ul", {}, lines.map((line) => el("li", {}, line)));
+
 function complain(step, text) {
   const holder = forms[step].querySelector("[data-problem]") ?? $("broken");
   say(holder, sentence(text));
@@ -118,7 +120,8 @@ known.listeners.push(() => {
 export function update() {
   settle();
   for (const step of STEPS) forms[step].hidden = step !== day.step;
-  feed.onView = { signals: day.step === "electrodes", pictures: ["calibrate", "use"].includes(day.step) };
+  const pictures = ["calibrate", "use"].includes(day.step);
+  feed.onView = { signals: day.step === "electrodes", quality: pictures || day.step === "electrodes", pictures };
   showStepper();
   ({ electrodes: showElectrodes, calibrate: showCalibration, use: showUse })[day.step]?.();
 }
@@ -175,7 +178,7 @@ function showElectrodes() {
     if (!problems) return notice("", listening ? "Listening for a few seconds…" : "The check is not running.");
     if (!problems.length) return notice("good", `All ${count(sites.length, "electrode")} are good.`, " You can go on.");
     const title = `${good} of ${count(sites.length, "electrode")} are good.`;
-    return notice("warn", title, el("ul", {}, problems.map((problem) => el("li", {}, problem))));
+    return notice("warn", title, bullets(problems));
   });
 }
 
@@ -183,7 +186,11 @@ function showHow(stage) {
   const lines = HOW[spells() ? "spelling" : "other"][stage];
   refill($(`${stage}-how`), lines, () => lines.map((line) => el("li", {}, line)));
   const waiting = recording() ? "The window is opening…" : "What the person sees will be shown here too.";
-  showScreen(forms[stage].querySelector("figure"), own(stage) && feed.active && feed.run, waiting);
+  const run = own(stage) && feed.active ? feed.run : null;
+  showScreen(forms[stage].querySelector("figure"), run, waiting);
+  const problems = run?.analysis?.problems ?? [];
+  refill(forms[stage].querySelector("[data-contact]"), problems, () =>
+    problems.length ? notice("warn", "Look at the electrodes.", bullets(problems)) : null);
 }
 
 function showCalibration() {
@@ -192,8 +199,10 @@ function showCalibration() {
   say($("calibrate-main"), busy ? "Calibrating…" : day.model ? "Use this calibration" : "Start the calibration");
   $("calibrate-main").ariaDisabled = String(busy);
   $("calibrate-again").hidden = busy || !day.model;
-  refill($("calibration"), [busy, training, day.model], () => {
-    if (busy) return notice("", training ? "Done. The computer is learning…" : "The calibration is going on.");
+  const letter = own("calibrate") && feed.run?.states.get("Copying")?.at(-1)[1];
+  refill($("calibration"), [busy, training, letter, day.model], () => {
+    if (training) return notice("", "Done. The computer is learning…");
+    if (busy) return notice("", "The calibration is going on.", letter ? ` This is letter ${letter}.` : "");
     if (!day.model) return null;
     const { mood, title, text } = judgeModel(day.model.scores);
     const age = `It was made ${when(day.model.time)}. If the cap sits differently now, calibrate again.`;
@@ -207,7 +216,7 @@ function showUse() {
   say($("use-title"), spells() ? "Spell" : "Use");
   say($("typed-title"), spells() ? "Written so far" : "Last choice");
   say($("use-lead"), spells() ? "The text is saved after every letter." : known.chains[device.draft.chain].description);
-  say($("use-main"), busy ? "Going on…" : spells() ? "Start spelling" : "Start");
+  say($("use-main"), spells() ? (busy ? "Spelling…" : "Start spelling") : busy ? "Running…" : "Start");
   $("use-main").ariaDisabled = String(busy);
   const decision = state && feed.run?.decision;
   const text = state?.result?.runs?.at(-1)?.results.text ?? decision?.details.text ?? decision?.choice ?? "";

@@ -58,7 +58,7 @@ function markSize(sites) {
 
 function mark({ name, words, mood }, x, y, size) {
   const box = { x: -size, y: -size, width: 2 * size, height: 2 * size, rx: mood === "good" || !mood ? size : 2 };
-  const letters = Math.min(size * 0.85, (size * 2.7) / name.length);
+  const letters = Math.min(size * 0.8, (size * 2.25) / name.length);
   const label = `${name}: ${words}`;
   return svg(
     "g",

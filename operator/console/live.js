@@ -16,7 +16,7 @@ let logged = 0;
 
 export function update() {
   const { run, state } = feed;
-  feed.onView = { signals: true, pictures: true };
+  feed.onView = { signals: true, quality: true, pictures: true };
   $("live-empty").hidden = Boolean(state);
   $("panels").hidden = !run;
   showOutcome(state);

@@ -49,7 +49,7 @@ function showBar() {
 
 function update() {
   // A page that opens on a run begun elsewhere goes straight to it.
-  if (!greeted && feed.active && !location.hash) location.hash = "live";
+  if (!greeted && feed.active && present === start) location.hash = "live";
   greeted = true;
   showBar();
   present.update?.();

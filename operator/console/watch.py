@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from bciloop.modules.electrodes import site_position
 from bciloop.modules.errors import BciloopError
 from bciloop.modules.signal import Signal
+from bciloop.operator.console.journal import Journal
 from bciloop.operator.console.monitor import MOST_CHANNELS, Monitor
 from bciloop.operator.console.worker import Worker
 from bciloop.operator.loop.plan import Setup
@@ -26,7 +27,7 @@ _LEAST_SECONDS = 2.0  # of signal, to judge an electrode by
 
 
 class Cursor(BaseModel):
-    """How far a browser has got. With `signals` and `pictures` it says what it has on view."""
+    """How far a browser has got. The switches say what it has on view."""
 
     run: str = ""
     sample: int = 0
@@ -35,14 +36,18 @@ class Cursor(BaseModel):
     analysis: int = 0
     log: int = 0
     signals: bool = False
+    quality: bool = False
     pictures: bool = False
 
 
 class Watch:
     """`stage` is one of `stages.Stage`, or "replay"."""
 
-    def __init__(self, session: Steerable[Any], stage: str, number: int, analyst: Worker) -> None:
+    def __init__(
+        self, session: Steerable[Any], stage: str, number: int, analyst: Worker, journal: Journal
+    ) -> None:
         self.session, self.stage, self._number, self._analyst = session, stage, number, analyst
+        self._journal = journal
         self._present: tuple[Run | None, Monitor] = (None, Monitor())
         self._run: Run | None = None
         self._runs = self._analyses = 0
@@ -75,7 +80,9 @@ class Watch:
         name, signal = f"{self._number}.{self._runs}", run.setup.signal
         frame: dict[str, Any] = {"run": name}
         if cursor.run != name:
-            cursor = Cursor(signals=cursor.signals, pictures=cursor.pictures)
+            cursor = Cursor(
+                signals=cursor.signals, quality=cursor.quality, pictures=cursor.pictures
+            )
             frame["setup"] = _described(run.setup)
 
         monitor.catch_up(signal)
@@ -83,6 +90,7 @@ class Watch:
         frame |= monitor.since(cursor.sample, signal.rate)
         if cursor.signals:
             frame["control"] = monitor.controls_since(cursor.control)
+        if cursor.quality:
             self._analyse_soon(run, monitor, signal)
             if self._analysis and cursor.analysis != self._analyses:
                 frame["analysis"] = self._analysis | {"number": self._analyses}
@@ -94,8 +102,10 @@ class Watch:
         return frame
 
     def _take(self, payload: bytes) -> None:
-        if self.session.run is not self._present[0]:
-            self._present = (self.session.run, Monitor())
+        run = self.session.run
+        if run and run is not self._present[0]:
+            self._present = (run, Monitor())
+            self._journal.add(f"{run.plan.chain.name}: {run.plan.name} begins.")
         self._present[1].take(payload)
 
     def _phase(self) -> str:

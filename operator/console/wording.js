@@ -41,7 +41,7 @@ export function judgeModel({ accuracy, chance, trials } = {}) {
   if (accuracy == null || chance == null) {
     return { mood: "", title: "The calibration is ready.", text: "It could not be scored." };
   }
-  const test = `In a test it got ${percent(accuracy)} of ${trials} right, where guessing gets ${percent(chance)}.`;
+  const test = `In a test it got ${percent(accuracy)} of ${trials} tries right. Guessing gets ${percent(chance)}.`;
   const again = "Check the electrodes, let the person rest, and calibrate again.";
   const way = (accuracy - chance) / (1 - chance);
   if (way >= 0.7) return { mood: "good", title: "The calibration is good.", text: test };

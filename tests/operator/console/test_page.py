@@ -1,0 +1,213 @@
+"""The page, in Chromium at a laptop's size."""
+
+import re
+import shutil
+
+import kit
+import pytest
+
+from bciloop.modules import read
+from bciloop.operator import api
+
+playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
+expect = playwright.expect
+expect.set_options(timeout=120_000)
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("needs Chromium on the PATH")
+    with playwright.sync_playwright() as driver:
+        launched = driver.chromium.launch(executable_path=path, args=FLAGS)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def page(browser, client):
+    """No script may fail, no markup may come alive, and nothing may come from elsewhere."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(120_000)
+    page, faults, requests = context.new_page(), [], []
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(client.url)
+    yield page
+    assert page.locator("img[src=x]").count() == 0
+    context.close()
+    assert not faults
+    assert all(url.startswith((client.url, "data:")) for url in requests)
+
+
+def tab_to(page, target):
+    expect(target).to_be_visible()
+    for _ in range(40):
+        if target.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    pytest.fail(f"the Tab key does not reach {target}")
+
+
+def press(page, name):
+    tab_to(page, page.get_by_role("button", name=name))
+    page.keyboard.press("Enter")
+
+
+def inked(page, canvas):
+    """The share of a canvas that has the colour of a trace."""
+    return page.evaluate(
+        """(id) => {
+            const canvas = document.getElementById(id), { width, height } = canvas;
+            const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
+            let count = 0;
+            for (let at = 0; at < data.length; at += 4) count += data[at] < 30 && data[at + 2] > 120;
+            return count / width / height;
+        }""",
+        canvas,
+    )
+
+
+def test_a_carer_gets_to_spelling_by_keyboard_and_reuses_the_calibration(page, client):
+    tab_to(page, page.get_by_label("Name or code"))
+    page.keyboard.type(MARKUP + "\n")
+    press(page, "Check the electrodes")
+    expect(page.locator("#advice")).to_contain_text("All 8 electrodes are good")
+    press(page, "Next")
+
+    press(page, "Start the calibration")
+    expect(page.get_by_role("dialog")).to_contain_text("seizures")
+    page.keyboard.press("Escape")
+    assert client.ask("frame", cursor={})["state"]["stage"] == "electrodes"
+    expect(page.locator("[aria-busy=true]")).to_have_count(0)
+    press(page, "Start the calibration")
+    press(page, "I understand")
+    expect(page.locator("#status")).to_contain_text(f"calibration · {MARKUP}")
+    expect(page.locator("#calibration")).to_contain_text("The calibration is good")
+
+    page.reload()  # as on the next day
+    press(page, MARKUP)
+    press(page, "Check the electrodes")
+    press(page, "Next")
+    press(page, "Use this calibration")
+    press(page, "Start spelling")
+    press(page, "I understand")
+    expect(page.locator("#typed")).to_have_text("HI")
+    state = client.await_phase("over")
+    assert [run["name"] for run in state["result"]["runs"]] == ["spelling"]
+
+
+def test_a_carer_is_told_what_is_wrong_with_the_device_and_the_electrodes(page):
+    emulators = pytest.importorskip("serial_emulators", reason="needs pseudo-terminals")
+    page.get_by_label("Name or code").fill("Cap")
+    page.keyboard.press("Enter")
+    page.get_by_label("OpenBCI Cyton").check()
+    press(page, "Check the electrodes")
+    expect(page.get_by_label("Port", exact=True)).to_have_accessible_description(
+        re.compile("needs a value")
+    )
+
+    def microvolts(n):
+        return [emulators.sine(n, 250, 20), 0, 187_000, *[0] * 5]
+
+    with emulators.CytonEmulator(microvolts) as board:
+        page.get_by_label("Port", exact=True).fill(board.port)
+        page.get_by_role("textbox", name="Electrodes").fill("Cz, Pz, Oz")
+        press(page, "Check the electrodes")
+        for label in ("Cz: good", "Pz: flat", "Oz: out of range"):
+            expect(page.get_by_role("img", name=label)).to_be_visible()
+        expect(page.locator("#advice")).to_contain_text("1 of 3 electrodes")
+    expect(page.get_by_role("button", name="Check again")).to_be_visible()
+    expect(page.locator("[data-step=electrodes] [data-problem]")).to_contain_text(board.port)
+
+
+def test_a_chain_is_edited_saved_run_and_steered(page, client):
+    page.get_by_role("link", name="Chain").click()
+    page.locator("#chain-name").select_option("endless")
+    page.locator("#part-bandpass").click()
+    high = page.locator("#part").get_by_label("high")
+    high.fill("200 Hz")
+    expect(high).to_have_accessible_description(re.compile("bandpass.high is 200 Hz"))
+    high.fill("40 Hz")
+    page.get_by_role("button", name="Add a filter").click()
+    page.get_by_label("Plug-in").select_option("notch")
+    page.get_by_role("button", name="Earlier").click()
+    expect(page.locator("#verdict")).to_contain_text("sound")
+    page.get_by_label("Name of the chain").fill("edited")
+    page.keyboard.press("Enter")
+    expect(page.locator("#saved")).to_contain_text("Saved")
+    filters = api.check("edited", config=client.home / "launcher.toml")["chain"][
+        "signal_processing"
+    ]
+    assert [entry["use"] for entry in filters] == ["notch", "bandpass"]
+    assert filters[1]["parameters"]["high"] == 40
+
+    page.get_by_role("button", name="Start the run").click()
+    high = page.locator("#live-fields").get_by_label("high")
+    expect(high).to_have_value("40 Hz")
+    high.fill("300 Hz")
+    high.press("Enter")
+    expect(high).to_have_attribute("aria-invalid", "true")
+    high.fill("20 Hz")
+    high.press("Enter")
+    expect(page.get_by_role("log")).to_contain_text("bandpass.high is now 20 Hz")
+    page.get_by_label("Note").fill(MARKUP)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("log")).to_contain_text(MARKUP)
+    page.get_by_role("button", name="Pause").click()
+    page.get_by_role("button", name="Resume").click()
+    expect(page.locator("#states")).to_have_accessible_name("States: Feedback 1, Paused 0")
+    expect(page.locator("#quality")).to_have_text("all 8 good")
+    expect(page.get_by_alt_text("What the participant sees")).to_have_js_property(
+        "naturalWidth", 480
+    )
+    for canvas in ("traces", "states", "control", "spectrum"):
+        assert inked(page, canvas) > 0.001, canvas
+    assert page.evaluate("document.querySelector('main').scrollHeight") <= 768
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#outcome")).to_contain_text("stopped")
+
+    recording = read(client.await_phase("over")["result"]["runs"][0]["file"])
+    blocks = list(recording.recorded_blocks())
+    assert [note["text"] for note in recording.messages("note")] == [MARKUP]
+    assert [b.updates for b in blocks if b.updates] == [{"parameters": {"bandpass": {"high": 20}}}]
+    assert [c.value for b in blocks for c in b.changes if c.name == "Paused"] == [1, 0]
+
+
+def test_a_past_run_is_browsed_trained_on_replayed_and_reported(page, client):
+    where = {"config": client.home / "launcher.toml", "data_dir": client.home / "data"}
+    values = {"steps": [{"run": "first"}], "application.copy": "AZ8", "source.block": "250 ms"}
+    kit.simulate("quick-speller", values, subject=f"past {MARKUP}", **where)
+    (where["data_dir"] / "past-broken.bcirun").write_text("not a run")
+
+    page.get_by_role("link", name="Past runs").click()
+    page.get_by_label("Search").fill("past")
+    rows = page.locator("#files tr")
+    expect(rows).to_contain_text(["unreadable", f"past {MARKUP}"])
+    rows.get_by_role("checkbox").check()
+    page.get_by_role("button", name="Train on 1 run").click()
+    expect(page.locator("#trained")).to_contain_text("Accuracy 100%")
+
+    rows.filter(has_text="first").get_by_role("button").click()
+    with page.expect_popup() as popup:
+        page.get_by_role("button", name="Open the report").click()
+    expect(popup.value.locator("body")).to_contain_text(f"past {MARKUP}")
+    popup.value.close()
+
+    page.locator("#file").get_by_label("Speed").select_option("0.25")
+    page.get_by_role("button", name="Replay").click()
+    page.get_by_role("button", name="I understand").click()
+    page.get_by_label("Replay speed").select_option("max")
+    expect(page.get_by_role("log")).to_contain_text("source.speed is now max")
+    expect(page.locator("#outcome")).to_contain_text("Identical to the recording")
