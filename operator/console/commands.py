@@ -26,8 +26,11 @@ Name = Annotated[str, Field(min_length=1, max_length=200)]
 class Commands:
     """They run on the server's thread, and hand all that is slow to a worker or a thread."""
 
-    def __init__(self, folders: Folders, *, headless: bool, quit: Callable[[], None]) -> None:
+    def __init__(
+        self, folders: Folders, *, headless: bool, trusting: bool, quit: Callable[[], None]
+    ) -> None:
         self._folders, self._headless, self._quit = folders, headless, quit
+        self._trusting = trusting
         self._forms, self._analyst = Worker(folders), Worker(folders)
         self._long = Worker(folders, quiet=False)
         self._watch: Watch | None = None
@@ -104,7 +107,12 @@ class Commands:
             await self._make_way()
             path = self._folders.stored(file)
             prepare = partial(
-                api.prepare_replay, path, speed=speed, verify=True, headless=self._headless
+                api.prepare_replay,
+                path,
+                speed=speed,
+                verify=True,
+                headless=self._headless,
+                trust_plugins=self._trusting,
             )
             return self._begin(await asyncio.to_thread(prepare), "replay")
 

@@ -38,6 +38,7 @@ class Console:
         data_dir: api.File = api.DATA_DIR,
         port: int = 0,
         headless: bool = False,
+        trust_plugins: bool = False,
     ) -> None:
         folders = Folders(Path(config or "launcher.toml").resolve(), Path(data_dir).resolve())
         if config and not folders.config.is_file():
@@ -48,7 +49,10 @@ class Console:
         self.url = f"http://127.0.0.1:{port}/{token}/"
         self._quit = threading.Event()
         self._commands = Commands(
-            folders, headless=headless or not api._has_screen(), quit=self.quit
+            folders,
+            headless=headless or not api._has_screen(),
+            trusting=trust_plugins,
+            quit=self.quit,
         )
         self._runner = web.AppRunner(
             make_app(self._commands, folders, port, token),

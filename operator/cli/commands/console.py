@@ -3,18 +3,17 @@
 import logging
 import sys
 import threading
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from bciloop.operator.cli import options
 from bciloop.operator.cli.terminal import print_json, quiet_output
 
-if TYPE_CHECKING:
-    from bciloop.operator.console.server import Console
-
 Port = Annotated[int, Option(help="The console's port; by default any that is free")]
+TrustPlugins = Annotated[
+    bool, Option("--trust-plugins", help="Load the code that a recording names")
+]
 Browser = Annotated[bool, Option(help="Open the console in the web browser")]
 
 
@@ -24,12 +23,16 @@ def console(
     port: Port = 0,
     browser: Browser = True,
     headless: options.Headless = False,
+    trust_plugins: TrustPlugins = False,
     as_json: options.Json = False,
 ) -> None:
     """Serve the Operator's web page, for this computer only, until Quit or Ctrl-C."""
+    from bciloop.operator.console.server import Console
     from bciloop.operator.loop.session import stopping_on_signals
 
-    page = open_console(config, data_dir, port, headless=headless)
+    page = Console(
+        config=config, data_dir=data_dir, port=port, headless=headless, trust_plugins=trust_plugins
+    )
     with stopping_on_signals(page.quit), page:
         announce(page.url, browser=browser and not headless)
         if as_json:
@@ -37,12 +40,6 @@ def console(
             sys.stdout.flush()
         with quiet_output():
             page.wait()
-
-
-def open_console(config: Path | None, data_dir: Path, port: int, *, headless: bool) -> "Console":
-    from bciloop.operator.console.server import Console
-
-    return Console(config=config, data_dir=data_dir, port=port, headless=headless)
 
 
 def announce(url: str, *, browser: bool) -> None:

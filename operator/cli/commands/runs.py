@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 
 from bciloop.modules.errors import BciloopError, InputError
 from bciloop.operator.cli import options
-from bciloop.operator.cli.commands.console import Browser, Port, announce, open_console
+from bciloop.operator.cli.commands.console import Browser, Port, TrustPlugins, announce
 from bciloop.operator.cli.terminal import describe, own_command, print_json, quiet_output, say
 from bciloop.operator.cli.typed_commands import listen_for_commands
 
@@ -70,8 +70,11 @@ def run(
     try:
         with ExitStack() as stack:
             if console:
-                page = stack.enter_context(open_console(config, data_dir, port, headless=headless))
+                from bciloop.operator.console.server import Console
+
+                page = Console(config=config, data_dir=data_dir, port=port, headless=headless)
                 page.follow(session)
+                stack.enter_context(page)
                 announce(page.url, browser=browser and not headless)
             stack.enter_context(quiet_output())
             session.conduct()
@@ -98,9 +101,7 @@ def replay(
     verify: Annotated[bool, Option("--verify", help="Compare with what the run recorded")] = False,
     labels: options.Labels = "",
     window: options.Window = "",
-    trust_plugins: Annotated[
-        bool, Option("--trust-plugins", help="Load the code that the recording names")
-    ] = False,
+    trust_plugins: TrustPlugins = False,
     subject: options.Subject = options.SUBJECT,
     config: options.Config = None,
     assignments: options.Assignments = None,

@@ -72,7 +72,7 @@ def inked(page, canvas):
             const canvas = document.getElementById(id), { width, height } = canvas;
             const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
             let count = 0;
-            for (let at = 0; at < data.length; at += 4) count += data[at] < 30 && data[at + 2] > 120;
+            for (let n = 0; n < data.length; n += 4) count += data[n] < 30 && data[n + 2] > 120;
             return count / width / height;
         }""",
         canvas,
