@@ -1,5 +1,6 @@
 """Sharing out what a task sends among the chain's outputs."""
 
+import math
 import time
 
 import numpy as np
@@ -11,7 +12,7 @@ from bciloop.modules.plugins.task import Outbox
 from bciloop.modules.signal import Signal
 from bciloop.modules.states import Stamp
 
-# A command lapses this long after the next column of control signal was due.
+# A command lapses this long after the next block, or column of control signal, was due.
 _STALE_SECONDS = 0.15
 
 
@@ -21,7 +22,8 @@ class Dispatch:
     def __init__(self, outputs: list[Output], control: Signal) -> None:
         self._couriers = [Courier(output) for output in outputs if output.addressed]
         self._control = control
-        self._fresh_until = 0.0
+        self._waiting = len(self._couriers) < len(outputs)
+        self._column_due = -math.inf
         self._safe = False
         self.preview = ""
         for courier in self._couriers:
@@ -29,24 +31,27 @@ class Dispatch:
 
     def follow(self, block: Block, outbox: Outbox, age: float) -> None:
         """After the task has seen a block that left the Source `age` seconds ago."""
+        if self._waiting and outbox.command:
+            self.preview = f"Would send: {outbox.command}"
         if not self._couriers:
-            self.preview = f"Would send: {outbox.command}" if outbox.command else self.preview
             return
-        now, rate = time.perf_counter(), self._control.rate
+        left, rate = time.perf_counter() - age, self._control.rate
+        length = (block.end - block.start) / self._control.source_rate
         if "Paused" in block.states or "Gap" in block.states or not np.isfinite(block.data).all():
-            self._fresh_until = 0.0
+            self._column_due = -math.inf
         elif block.count or not rate:
-            length = (block.end - block.start) / self._control.source_rate
-            self._fresh_until = now - age + max(1 / rate if rate else 0, length) + _STALE_SECONDS
+            self._column_due = left + max(1 / rate if rate else 0, length)
+        # However seldom the columns come, a stall shows as soon as a block is missing.
+        until = min(self._column_due, left + length) + _STALE_SECONDS
         for courier in self._couriers:
-            courier.move(None if self._safe else outbox.command, self._fresh_until)
+            courier.move(None if self._safe else outbox.command, until)
             courier.follow(block)
 
     def send(self, text: str, to: str | None) -> None:
         takers = [courier for courier in self._couriers if to in (None, courier.output.name)]
         for courier in takers:
             courier.send(text)
-        if not takers:
+        if not takers and (self._waiting or to):
             self.preview = f"Would send{f' to {to}' if to else ''}: {text}"
 
     def mark(self, stamps: list[Stamp]) -> None:

@@ -29,7 +29,7 @@ class Keys(Output):
 
     def start(self) -> None:
         try:
-            from pynput.keyboard import Controller, Key  # type: ignore[import-untyped]
+            from pynput.keyboard import Controller, Key
         except ImportError:
             raise OSError("there is no desktop to press keys on") from None
         self._keyboard, self._special = Controller(), Key.__members__

@@ -23,6 +23,7 @@ from bciloop.operator.launcher.settings import ChainSettings
 PACKAGED = Path(bciloop.modules.__file__).parents[1] / "launcher.toml"
 
 _PARTS = ("source", "signal_processing", "application", "outputs", "display", "steps")
+CHAIN_KEYS = ("description", "extends", "set", *_PARTS, *ChainSettings.declarations())
 
 
 @contextmanager
@@ -128,8 +129,7 @@ class Launcher:
         path, table = self._tables[name]
         place = f'{_shown(path)}, chain "{name}"'
         with at(place):
-            keys = ("description", "extends", "set", *_PARTS, *ChainSettings.declarations())
-            entries.check_keys(table, keys)
+            entries.check_keys(table, CHAIN_KEYS)
             return self._build(name, place, table, path.parent.absolute(), children)
 
     def _build(

@@ -1,0 +1,49 @@
+"""When a command to move lapses."""
+
+import time
+
+import numpy as np
+import pytest
+
+from bciloop.application.outputs.courier import Courier
+from bciloop.application.outputs.dispatch import Dispatch
+from bciloop.application.outputs.udp import Udp
+from bciloop.modules import Block, Signal
+from bciloop.modules.plugins.task import Outbox
+
+SLOW = Signal(("x",), 0.5, source_rate=256)
+
+
+def block(*values, **states):
+    return Block(np.array([values], float), 0, 8, states=states, stamps=np.zeros(len(values), int))
+
+
+@pytest.mark.parametrize(
+    ("blocks", "age", "holds"),
+    [
+        ([block(1)], 0, True),
+        ([block(1), block()], 0, True),
+        ([block(1)], 1, False),
+        ([block()], 0, False),
+        ([block(1), block(np.nan)], 0, False),
+        ([block(1), block(Paused=1)], 0, False),
+        ([block(1), block(Gap=1)], 0, False),
+    ],
+)
+def test_a_command_holds_only_briefly_and_only_on_fresh_data(blocks, age, holds, monkeypatch):
+    deadlines = []
+    monkeypatch.setattr(Courier, "start", lambda self: None)
+    monkeypatch.setattr(Courier, "move", lambda self, command, until: deadlines.append(until))
+    monkeypatch.setattr(time, "perf_counter", lambda: 100.0)
+    dispatch = Dispatch([Udp(address="127.0.0.1:9")], SLOW)
+    for one in blocks:
+        dispatch.follow(one, Outbox(command="forward"), age)
+
+    assert 100 < deadlines[-1] < 100.25 if holds else deadlines[-1] < 100
+
+
+def test_only_an_output_without_an_address_shows_what_it_would_send():
+    for outputs, preview in (([], ""), ([Udp()], "Would send: A")):
+        dispatch = Dispatch(outputs, SLOW)
+        dispatch.send("A", None)
+        assert dispatch.preview == preview
