@@ -18,6 +18,7 @@ from bciloop.operator.offline.training import Trainer
 _MOST_OUTPUTS = 6
 _MOST_ELEMENTS = 48
 _MOST_CHANNELS = 512
+_EVOKED_SECONDS = 1.0  # an epoch shorter than this is taken for its shape, not for its power
 
 
 def decoder_patterns(trainer: Trainer, held_out: dict[int, HeldOut]) -> dict[str, Any]:
@@ -29,7 +30,8 @@ def decoder_patterns(trainer: Trainer, held_out: dict[int, HeldOut]) -> dict[str
     if found is None or control.elements or control.channel_count > _MOST_OUTPUTS:
         return {}
     signal, blocks = found
-    evoked = trainer.pipeline.paradigm.classes == TARGET_CLASSES
+    brief = control.span[1] - control.span[0] < _EVOKED_SECONDS * control.source_rate
+    evoked = trainer.pipeline.paradigm.classes == TARGET_CLASSES or (brief and not control.rate)
     inputs, outputs = [], []
     for place, part in held_out.items():
         labelled = np.isfinite(part.labels).reshape(len(part.samples), -1).all(axis=1)

@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.special import bdtrc
 
 from bciloop.modules.scores import Decision, HeldOut
 from bciloop.modules.signal import Signal
 
-_Z = 1.959964
+_Z, _TAIL = 1.959964, 0.025
 
 
 def share_interval(share: float, count: float) -> list[float]:
@@ -61,16 +62,12 @@ def accuracy_interval(
 
 
 def above_chance(scores: Mapping[str, Any], decisions: Sequence[Decision]) -> bool | None:
-    """Whether an interval lies wholly above chance. None where there is none to tell by."""
+    """Whether AUC or accuracy is surely above chance. None where there is neither to tell by."""
     verdicts = []
     if scores.get("auc_interval"):
         verdicts.append(scores["auc_interval"][0] > 0.5)
-    if scores.get("accuracy_interval") and (chance := scores.get("chance")):
-        targets = _targets(decisions)
-        # Where all classes come up but one does so more often, always naming it beats 1 / classes.
-        if len(targets) == round(1 / chance) and not _is_balanced(scores["accuracy"], decisions):
-            chance = max(targets.values()) / targets.total()
-        verdicts.append(scores["accuracy_interval"][0] > chance)
+    if scores.get("accuracy_interval") and scores.get("chance"):
+        verdicts.append(_beats_guessing(scores, decisions))
     return any(verdicts) if verdicts else None
 
 
@@ -87,6 +84,16 @@ def with_intervals(scores: Mapping[str, Any]) -> str:
                 remarks.insert(0, f"95% interval {interval[0]:{form}} to {interval[1]:{form}}")
             parts.append(f"{name} {scores[key]:{form}}" + f" ({', '.join(remarks)})" * any(remarks))
     return ", ".join(parts)
+
+
+def _beats_guessing(scores: Mapping[str, Any], decisions: Sequence[Decision]) -> bool:
+    chance, count, targets = scores["chance"], round(scores["trials"]), _targets(decisions)
+    if _is_balanced(scores["accuracy"], decisions):
+        return bool(scores["accuracy_interval"][0] > chance)
+    if len(targets) == round(1 / chance):  # then always naming the commonest class is a guess too
+        chance = max(targets.values()) / targets.total()
+    # The exact binomial tail, since by the interval one lucky letter in five would pass.
+    return bool(bdtrc(round(scores["accuracy"] * count) - 1, count, chance) < _TAIL)
 
 
 def _is_share(value: object) -> bool:

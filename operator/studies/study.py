@@ -101,7 +101,7 @@ def _conclude(
     varied = list(dict.fromkeys(key for _, _, one in planned for key in one.values))
     numbers = [_numbers(cells[key]["scores"]) for key, _, _ in planned]
     columns = list(dict.fromkeys([*_COLUMNS, *(name for own in numbers for name in own)]))
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"subject": subject.name, "condition": condition.name, "chain": condition.chain.name}
         | {name: condition.values.get(name) for name in varied}
         | {name: own.get(name) for name in columns}

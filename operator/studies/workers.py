@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Iterator, Mapping
 from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import joblib
@@ -49,17 +50,29 @@ def on_cluster(jobs: Mapping[str, bytes], address: str) -> Results:
             f"there is no Dask scheduler at {address} ({error}). Start one, and give its address "
             "as tcp://HOST:8786."
         ) from None
-    with client:
+    with _without_tracebacks(), client:
         if not client.nthreads():
             logging.getLogger("bciloop").warning("the cluster has no worker yet. Waiting for one.")
         keys = {client.submit(work, job, pure=False): key for key, job in jobs.items()}
         for future in dask.as_completed(list(keys), loop=client.loop):
             if future.cancelled() or future.status == "lost":
                 raise RunError("the cluster went away. Give the same command again to go on.")
-            error = future.exception()
-            result = failure(f"on the cluster: {error}") if error else json.loads(future.result())
+            cause = future.exception()
+            result = failure(f"on the cluster: {cause}") if cause else json.loads(future.result())
             yield keys.pop(future), result
             future.release()
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask's client logs pages of them when it loses its scheduler."""
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 def _in_parallel(jobs: Mapping[str, bytes], count: int) -> Results:

@@ -156,6 +156,15 @@ def test_always_naming_the_commonest_class_is_not_above_chance():
     assert uncertainty.above_chance(scores, decisions) is False
 
 
+@pytest.mark.parametrize(("hits", "above"), [(0, False), (1, False), (2, True)])
+def test_one_lucky_letter_in_five_is_not_above_chance(hits, above):
+    # Guessing among 36 gets one or more of five 13% of the time, and two or more 0.7%.
+    scores = {"accuracy": hits / 5, "chance": 1 / 36, "trials": 5}
+    scores["accuracy_interval"] = uncertainty.accuracy_interval(scores)
+
+    assert uncertainty.above_chance(scores, []) is above
+
+
 def test_a_mean_of_hit_rates_is_as_uncertain_as_its_rare_class():
     decisions = [Decision(0, "a", "a")] * 990 + [Decision(0, "b", "b"), Decision(0, "a", "b")] * 5
 

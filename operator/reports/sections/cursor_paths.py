@@ -1,5 +1,7 @@
 """Where a cursor went in each trial, from BCI2000's states for its position."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.collections import LineCollection
 
@@ -26,7 +28,7 @@ def section(contents: Contents) -> Section | None:
     colours = [plots.colour(label) for label in trials.labels]
     figure, (each, mean) = plots.panels(2, height=4.7, top=0.65)
     each.add_collection(LineCollection(list(paths), colors=colours, linewidths=1, alpha=0.6))
-    each.scatter(*paths[:, -1].T, c=colours, s=14, clip_on=False)
+    each.scatter(paths[:, -1, 0], paths[:, -1, 1], c=colours, s=14, clip_on=False)
     for label in range(len(trials.names)):
         path = paths[trials.labels == label].mean(axis=0)
         mean.plot(*path.T, "o-", color=plots.colour(label), lw=2.5, markevery=[-1], clip_on=False)
@@ -36,8 +38,13 @@ def section(contents: Contents) -> Section | None:
     for axes, title in ((each, "Each trial"), (mean, "Mean for each target")):
         if places.ndim == 2 and len(places) >= codes.max():
             edges = [plots.colour(label) for label in range(len(codes))]
-            look = {"marker": "s", "facecolors": "none", "edgecolors": edges, "clip_on": False}
-            axes.scatter(places[codes - 1, 0], places[codes - 1, 1], 220, **look)  # type: ignore[arg-type]
+            look: dict[str, Any] = {
+                "marker": "s",
+                "facecolors": "none",
+                "edgecolors": edges,
+                "clip_on": False,
+            }
+            axes.scatter(places[codes - 1, 0], places[codes - 1, 1], 220, **look)
         axes.set(xlim=(0, 100), ylim=(0, 100), title=title, xlabel="Percent of the width")
         axes.spines[:].set_visible(True)
     each.set_ylabel("Percent of the height")
@@ -48,5 +55,6 @@ def section(contents: Contents) -> Section | None:
 
 def _path(run: Recorded, start: int, end: int) -> Array:
     """(points, 2), in percent of the screen."""
-    samples = np.linspace(start, end, _POINTS)
-    return np.array([run.states.values(name, samples) for name in _STATES]).T * 100 / _FULL_SCALE
+    samples = np.linspace(start, end - 1, _POINTS)  # at `end` it may be back home
+    places = [run.states.values(name, samples) * 100 / _FULL_SCALE for name in _STATES]
+    return np.array(places).T

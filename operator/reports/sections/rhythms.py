@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from bciloop.modules.signal import Array
 from bciloop.operator.reports import contrasts, plots
@@ -104,7 +105,7 @@ def _over_time(run: Recorded, trials: Trials, channel: int, length: int) -> Iter
     groups = {trials.names[label]: labels == label for label in np.unique(labels)}
     if len(groups) > _MOST_PANELS:
         groups = {"all trials": labels >= 0}
-    maps = {name: changes[own].mean(axis=0).T for name, own in groups.items()}
+    maps = {name: uniform_filter1d(changes[own].mean(axis=0).T, 5) for name, own in groups.items()}
     reach = max(round(float(np.quantile(np.abs(list(maps.values())), 0.995))), 1)
     extent = (times[0], times[-1], bins[band][0] - bins[1] / 2, bins[band][-1] + bins[1] / 2)
     figure, row = plots.panels(len(maps), height=3.0, right=0.9, gap=0.45)

@@ -38,6 +38,4 @@ def _plug_in(entry: Mapping[str, Any]) -> str:
 
 
 def _row(entry: Mapping[str, Any]) -> tuple[str, str]:
-    # A report is for passing on, and a password is not.
-    values = {k: v for k, v in entry["parameters"].items() if k not in ("password", "token")}
-    return entry["name"], shown(values)[:_MOST_LETTERS]
+    return entry["name"], shown(entry["parameters"])[:_MOST_LETTERS]

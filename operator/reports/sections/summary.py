@@ -35,7 +35,11 @@ def section(contents: Contents) -> Section | None:
     if long := [row for row in rest if len(row[1]) > _BRIEF]:
         parts.append(Table((), long, "Further results"))
     parts += _remarks(contents)
-    return Section("Results" if scores else "Problems", parts) if parts else None
+    return (
+        Section("Results" if scores or not contents.problems else "Problems", parts)
+        if parts
+        else None
+    )
 
 
 def _remarks(contents: Contents) -> Iterator[Part]:
@@ -49,6 +53,8 @@ def _remarks(contents: Contents) -> Iterator[Part]:
         yield Verdict(text, bool(above))
     if folds := contents.scores.get("folds"):
         yield f"{_HELD_OUT} Folds: {folds}."
+    if contents.kind == "model" and not contents.scores:
+        yield "This model has no scores: its chain makes none, or there were too few trials."
     run = contents.run
     if run and run.header and run.control is None and not run.decisions:
         yield "Nothing was decoded in this run. A calibration is scored in its model's report."
