@@ -122,6 +122,7 @@ export function update() {
   for (const step of STEPS) forms[step].hidden = step !== day.step;
   const pictures = ["calibrate", "use"].includes(day.step);
   feed.onView = { signals: day.step === "electrodes", quality: pictures || day.step === "electrodes", pictures };
+  $("practice").hidden = STEPS.indexOf(day.step) < 2 || device.draft.source.use !== "simulator";
   showStepper();
   ({ electrodes: showElectrodes, calibrate: showCalibration, use: showUse })[day.step]?.();
 }

@@ -30,7 +30,7 @@ _TOP_FREQUENCY = 70.0
 
 
 def overview(folders: Folders) -> dict[str, Any]:
-    launcher, chains = folders.launcher(), {}
+    launcher, chains = folders.launcher(), dict[str, dict[str, Any]]()
     for name in launcher.names:
         try:
             chain = launcher.chain(name)

@@ -26,12 +26,12 @@ function showView() {
   present.update?.();
 }
 
-function statusText({ phase, stage, step, subject }, paused) {
+function statusText({ phase, stage, step, subject }, { paused, simulated }) {
   if (phase === "failed") return "The run failed";
   if (phase === "over") return "Ready";
   if (phase !== "running") return phase === "training" ? "Training…" : "Starting…";
   const what = STEP_NAMES[stage] ?? `${paused ? "Paused" : "Recording"}: ${step}`;
-  return stage === "replay" ? what : `${what} · ${subject}`;
+  return stage === "replay" ? what : `${what} · ${subject}${simulated ? " (simulated)" : ""}`;
 }
 
 function showBar() {
@@ -40,7 +40,7 @@ function showBar() {
   $("lost").hidden = connected;
   $("quit").hidden = !connected;
   $("status").dataset.phase = !connected ? "failed" : running && run?.paused ? "paused" : state?.phase;
-  say($("status-text"), !connected ? "Closed" : state ? statusText(state, run?.paused) : "Ready");
+  say($("status-text"), !connected ? "Closed" : state ? statusText(state, run ?? {}) : "Ready");
   say($("clock"), running && run ? clock(run.cursor.sample / run.rate) : "");
   $("stop").hidden = !active;
   $("pause").hidden = !running || state.stage in STEP_NAMES;

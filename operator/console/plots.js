@@ -48,12 +48,12 @@ export function drawTraces(canvas, run, channels, scale, [left, right] = [LEFT, 
   }
   const row = down / channels.length;
   const [accent, bad] = [colour("accent"), colour("bad")];
-  const labelled = Math.ceil(10 / row);
+  const labelled = Math.ceil(11.5 / row);
   channels.forEach((channel, place) => {
     const middle = (place + 0.5) * row;
     const faulty = run.analysis?.channels[channel].faults.length;
     const look = { size: row < 14 ? 10 : 12, room: left - 10, ...(faulty && { tone: bad }) };
-    if (place % labelled === 0) write(run.channels[channel], left - 8, Math.max(middle, 5), "right", look);
+    if (place % labelled === labelled >> 1) write(run.channels[channel], left - 8, middle, "right", look);
     pen.fillStyle = faulty ? bad : accent;
     const y = (value) => middle - row * Math.min(Math.max(value / scale, -1.5), 1.5);
     band(pen, run.traces[channel], left, across, y, channels.length > 24 ? 2 : 1);
@@ -108,7 +108,7 @@ export function drawControl(canvas, run) {
   const { pen, width, height, write, rule } = sheet(canvas);
   const values = run.controls.flatMap((point) => point.slice(1)).filter(Number.isFinite);
   if (!values.length) {
-    write("None now. An untrained decoder gives none.", width / 2, height / 2, "center", { size: 12 });
+    write("None now. It needs filters, and a decoder needs training.", width / 2, height / 2, "center", { size: 12 });
     return;
   }
   const [least, most] = [Math.min(0, ...values), Math.max(0, ...values)];

@@ -84,7 +84,7 @@ class Review:
 
     def _module(self, role: str) -> None:
         part: Part = getattr(self._draft, role)
-        before: Spec | None = self._base and getattr(self._base, role)
+        before: Spec | None = getattr(self._base, role, None)
         if not self._find(role, part.use, BASES[role]):
             return
         if before and part_of(before, self._folders.home).use == part.use:

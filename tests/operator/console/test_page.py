@@ -84,6 +84,7 @@ def test_a_carer_gets_to_spelling_by_keyboard_and_reuses_the_calibration(page, c
     page.keyboard.type(MARKUP + "\n")
     press(page, "Check the electrodes")
     expect(page.locator("#advice")).to_contain_text("All 8 electrodes are good")
+    expect(page.get_by_text("This is practice")).to_be_visible()
     press(page, "Next")
 
     press(page, "Start the calibration")
@@ -128,6 +129,7 @@ def test_a_carer_is_told_what_is_wrong_with_the_device_and_the_electrodes(page):
         for label in ("Cz: good", "Pz: flat", "Oz: out of range"):
             expect(page.get_by_role("img", name=label)).to_be_visible()
         expect(page.locator("#advice")).to_contain_text("1 of 3 electrodes")
+        expect(page.get_by_text("This is practice")).to_be_hidden()
     expect(page.get_by_role("button", name="Check again")).to_be_visible()
     expect(page.locator("[data-step=electrodes] [data-problem]")).to_contain_text(board.port)
 
