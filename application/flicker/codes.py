@@ -1,6 +1,7 @@
 """Sets of binary codes, as (codes, bits) of 0 and 1."""
 
 import math
+import re
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from bciloop.modules.signal import Array
 _TAPS = {6: (6, 1), 7: (7, 1), 8: (8, 6, 5, 4), 9: (9, 4), 10: (10, 3)}
 _GOLD_PARTNER = (6, 5, 2, 1)  # with that of degree 6, a preferred pair
 _MOST_BITS = 2048
+_COMMENT = re.compile(r"#(?![A-Z][A-Z/0]+[!?,;\t]).*")  # but not a spreadsheet's #REF! or #N/A
+_DECIMALS = re.compile(r"(?<=^[01])(\.0*)?([eE][+-]?0+)?$")  # as numpy.savetxt writes a bit
 _VARIABLES = ("v", "codes")
 
 
@@ -41,8 +44,8 @@ def read_codes(file: Attachment) -> Array:
     """One code a line. Blanks, commas and semicolons may part the bits, and # starts a comment."""
     codes: dict[str, int] = {}
     for number, line in enumerate(file.text.splitlines(), 1):
-        code = "".join(sign for sign in line.partition("#")[0] if sign not in ',;"')
-        if not (code := "".join(code.split())):
+        words = re.split(r'[\s,;"]+', _COMMENT.sub("", line))
+        if not (code := "".join(_DECIMALS.sub("", word) for word in words)):
             continue
         length = len(next(iter(codes), code))
         if set(code) != {"0", "1"} or len(code) > _MOST_BITS:

@@ -165,7 +165,9 @@ def test_gold_codes_have_three_correlations_and_flashes_of_one_or_two_bits():
 
 
 def test_a_code_file_may_have_comments_and_separators():
-    file = Attachment("codes.txt", b"\xef\xbb\xbf# mine\r\n0 1,1;0\r\n\r\n1100 # second\r\n")
+    file = Attachment(
+        "codes.txt", b"\xef\xbb\xbf# mine\r\n0 1.0,1.000e+00;0\r\n\r\n1100 # second\r\n"
+    )
     assert read_codes(file).tolist() == [[0, 1, 1, 0], [1, 1, 0, 0]]
 
 
@@ -173,6 +175,7 @@ def test_a_code_file_may_have_comments_and_separators():
     ("text", "cause"),
     [
         ("0110\n012", "line 2 must be"),
+        ("0,1\n#REF!,1\n1,0", "line 2 must be"),
         ("0110\n011", "line 2 has 3 bits"),
         ("0110\n0110", "line 2 repeats line 1"),
         ("0110", "needs two codes"),
