@@ -27,7 +27,7 @@ def m_sequence(taps: tuple[int, ...]) -> Array:
 
 
 def shifted_codes(count: int) -> Array:
-    """Copies of the shortest m-sequence, from 63 bits on, that leaves them 2 bits apart."""
+    """Copies of the shortest m-sequence, from 63 bits on, that allows a lag of 2 bits."""
     degree = max(math.ceil(math.log2(2 * count)), min(_TAPS))
     sequence, lag = m_sequence(_TAPS[degree]), 2**degree // count
     return np.array([np.roll(sequence, number * lag) for number in range(count)])
