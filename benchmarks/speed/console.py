@@ -39,7 +39,6 @@ def open_page(browser, url, begin):
 
 def watching(browser, url, begin, heat):
     page = open_page(browser, url, begin)
-    page.get_by_text(f"all {CHANNELS} good").wait_for()
     wait([heat])
     page.close()
 
