@@ -28,8 +28,7 @@ class EyeRegression(Weighting):
 
     def design(self, signal: Signal) -> tuple[Signal, Array]:
         signal.require_continuous()
-        forehead = [row for row in map(signal.find, _FOREHEAD) if row is not None]
-        self._eyes = signal.index(self.eyes) or signal.of_type("eog") or forehead
+        self._eyes = signal.index(self.eyes) or signal.of_type("eog") or forehead_rows(signal)
         self._others = [row for row in range(signal.channel_count) if row not in self._eyes]
         if not self._eyes or not self._others:
             raise ParameterError(
@@ -49,3 +48,8 @@ class EyeRegression(Weighting):
         sizes = np.abs(changes[self._eyes]).sum(axis=0)
         large = changes[:, sizes >= np.percentile(sizes, _LARGE)]
         self.shares_ = np.linalg.lstsq(large[self._eyes].T, large[self._others].T, rcond=1e-6)[0].T
+
+
+def forehead_rows(signal: Signal) -> list[int]:
+    """Those of Fpz, Fp1 and Fp2 that are there, in that order."""
+    return [row for row in map(signal.find, _FOREHEAD) if row is not None]

@@ -1,0 +1,95 @@
+"""What the adaptive blink cancellers share."""
+
+from abc import abstractmethod
+from itertools import pairwise
+
+import numpy as np
+from scipy.signal import butter
+
+from bciloop.modules import Block, Filter, Microvolts, Parameter, ParameterError, Signal
+from bciloop.modules.errors import listed
+from bciloop.modules.signal import Array
+from bciloop.signal_processing.artifacts.eye_regression import forehead_rows
+from bciloop.signal_processing.history import on_grid
+from bciloop.signal_processing.temporal.sections import Sections
+
+LESSONS_A_SECOND = 64  # a blink has nothing faster, and the cost stays the same at any rate
+# In hertz. Drifts must not be learned from, but a blink's slow part must be cancelled too.
+_LEARNED_FROM, _CANCELLED_FROM = 0.5, 0.05
+_BLINK = 100.0  # microvolts, the unit in which a canceller sees its signals
+
+
+class Canceller(Filter):
+    """Predicts each EEG channel's share of the forehead electrodes as it runs, and subtracts it.
+
+    It needs no training: it learns from the blinks that it meets, so the first passes in part.
+    The forehead also picks up EEG. To spare that, shares are learned only while the forehead is
+    beyond `threshold`. The forehead electrodes are left out of the output.
+    """
+
+    forehead: list[str] = Parameter([], help="By default Fpz, or else Fp1 and Fp2, or else the EOG")
+    threshold: Microvolts = Parameter(
+        "60 uV", ge=0, live=True, help="A blink is a swing beyond this; 0 learns from everything"
+    )
+    taps: int = Parameter(1, ge=1, le=16, help="Forehead samples to predict from, 1/64 s apart")
+
+    @abstractmethod
+    def predict(self, inputs: Array) -> Array:
+        """From (inputs, samples) to the shares as (channels, samples)."""
+
+    @abstractmethod
+    def learn(self, inputs: Array, channels: Array) -> None:
+        """Adapt to one sample of a blink."""
+
+    def configure(self, signal: Signal) -> Signal:
+        signal.require_continuous()
+        usual = forehead_rows(signal)
+        if signal.find("Fpz") is not None:
+            usual = usual[:1]
+        self._forehead = signal.index(self.forehead) or usual or signal.of_type("eog")
+        self._cleaned = [row for row in signal.of_type("eeg") if row not in self._forehead]
+        if not self._forehead or not self._cleaned:
+            raise ParameterError(
+                "forehead",
+                f"must name an electrode near the eyes, and leave some EEG. "
+                f"The input has {listed(signal.channels)}.",
+            )
+        if signal.rate < 8:
+            raise ParameterError("forehead", "comes too slowly to show a blink. Decimate later.")
+        self._kept = [row for row in range(signal.channel_count) if row not in self._forehead]
+        self._step = max(round(signal.rate / LESSONS_A_SECOND), 1)
+        self.input_count, self.channel_count = self.taps * len(self._forehead), len(self._cleaned)
+        return signal.pick(self._kept)
+
+    def start(self) -> None:
+        self._quick, self._slow = (
+            Sections(butter(1, edge, "highpass", fs=self.input.rate, output="sos"))
+            for edge in (_LEARNED_FROM, _CANCELLED_FROM)
+        )
+        self._past = np.zeros((2, len(self._forehead), (self.taps - 1) * self._step))
+
+    def process(self, block: Block) -> Block:
+        if not block.count:
+            return block.empty(self.output)
+        quick = self._quick.apply(block.data) / _BLINK
+        slow = self._slow.apply(block.data[self._forehead]) / _BLINK
+        taught, given = self._tapped(np.array([quick[self._forehead], slow]))
+        blinking = np.abs(quick[self._forehead]).max(axis=0) * _BLINK >= self.threshold
+        lessons = blinking & on_grid(block.samples, self.input, self._step)
+
+        channels = quick[self._cleaned]
+        shares = np.empty_like(channels)
+        for first, end in pairwise(sorted({0, *(np.flatnonzero(lessons) + 1), block.count})):
+            shares[:, first:end] = self.predict(given[:, first:end])
+            if lessons[last := end - 1]:
+                self.learn(taught[:, last], channels[:, last])
+        data = block.data.copy()
+        data[self._cleaned] -= _BLINK * shares
+        return block.with_data(data[self._kept])
+
+    def _tapped(self, forehead: Array) -> Array:
+        """From (versions, electrodes, samples) to (versions, inputs, samples)."""
+        count, whole = forehead.shape[-1], np.concatenate([self._past, forehead], axis=-1)
+        self._past = whole[..., count:]
+        starts = range(0, self.taps * self._step, self._step)
+        return np.concatenate([whole[..., start : start + count] for start in starts], axis=1)
