@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from kit import RECORDINGS, bciloop, bciloop_json, needs_recordings, simulate
+from kit import RECORDINGS, bciloop_json, needs_recordings, simulate
 from scipy import signal, stats
 
 from bciloop.modules.errors import InputError
@@ -92,7 +92,6 @@ def test_the_command_writes_one_page_that_needs_nothing_else(spelling):
         assert expected in page.text["Results"]
     assert "Pz" in page.plot("Mean responses")
     assert "not in real time" in page.text["Timing"]
-    assert "missing.edf" in bciloop("report", "missing.edf", status=2).stderr
 
 
 def test_a_model_shows_its_curves_without_its_recordings(folder):
@@ -226,6 +225,8 @@ def test_a_report_replaces_nothing_but_a_page(spelling):
 
 @pytest.mark.parametrize("content", ["[1, 2]", "{", '{"runs": []}'])
 def test_a_file_with_nothing_to_report_is_refused(content):
+    with pytest.raises(InputError, match="cannot read"):
+        write_report("other.json")
     Path("other.json").write_text(content)
     with pytest.raises(InputError, match=r"other\.json"):
         write_report("other.json")
