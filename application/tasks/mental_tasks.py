@@ -1,0 +1,100 @@
+"""Cued mental tasks that steer a cursor."""
+
+import math
+
+import numpy as np
+
+from bciloop.application.movement.cued import CuedTask
+from bciloop.application.movement.sequencer import Phase
+from bciloop.application.movement.trials import Trial
+from bciloop.application.views import cues
+from bciloop.modules import Paradigm, Parameter, Screen
+from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, WHITE, Colour, Point
+from bciloop.modules.signal import Array
+
+_REACH, _GOAL, _CURSOR = 0.3, 0.06, 0.025  # radii, as shares of the window's shorter side
+_GLIDE_SECONDS = 0.2  # the control signal comes in steps, which would make the cursor jump
+
+
+class MentalTasks(CuedTask):
+    """Each mental task has a goal, and pulls the cursor toward it (Martinez and Barrientos).
+
+    With two tasks the goals lie left and right. Further ones spread round a circle. The cursor
+    moves outward as the trial's evidence grows, and the task with the most evidence is chosen.
+    """
+
+    feedback: bool = Parameter(True, live=True, help="Show the cursor and the result, once trained")
+
+    classes = ["arithmetic", "right hand", "relax"]  # noqa: RUF012
+    trials = 30
+    ready = 1.0
+    cue = 1.0
+    duration = 7.0
+
+    def paradigm(self) -> Paradigm:
+        return Paradigm(tuple(self.classes), ("Trial", "Feedback"), ("mental-tasks",))
+
+    def start(self) -> None:
+        super().start()
+        self._aim: Array = np.zeros(2)
+        self._drawn: Array = np.zeros(2)
+        self._time = 0.0
+
+    def goals(self) -> Array:
+        """(classes, 2): unit vectors to the right and up. The first two lie left and right."""
+        step = 2 * math.pi / self.choices
+        angles = -math.pi / 2 + step * (np.arange(self.choices) - 0.5)
+        goals = np.column_stack([np.cos(angles), np.sin(angles)])
+        # A goal must never lie opposite the side that it names.
+        first, second = (name.lower() for name in self.classes[:2])
+        swapped = first.startswith("right") or second.startswith("left")
+        return goals * [-1 if swapped else 1, 1]
+
+    def position(self, trial: Trial) -> Array:
+        """The goals, weighed by their probabilities and by how much of the trial is over."""
+        if not len(trial.samples):
+            return np.zeros(2)
+        scores = self.evidence(trial) * math.sqrt(len(trial.samples))
+        chances = np.exp(scores - scores.max())
+        over = (trial.samples[-1] - trial.start) / self.control.source_rate / self.duration
+        return np.asarray(np.clip(over, 0, 1) * chances @ self.goals() / chances.sum())
+
+    def draw(self, screen: Screen) -> None:
+        code = int(self.shown.get("TargetCode", 0))
+        steering = self.feedback and self.setting.trained
+        if 0 < code <= self.choices:
+            self._draw_goals(screen, {code - 1: ACCENT})
+            trial = self.collector.current
+            self._aim = self.position(trial) if trial and trial.end is None else np.zeros(2)
+            if steering:
+                self._draw_cursor(screen)
+        elif self.phase == Phase.RESULT and steering and self.outcome:
+            _, choice, asked = self.outcome
+            decided = choice is not None and self.shown.get("ResultCode")
+            colour = GOOD if choice == asked - 1 else BAD
+            self._draw_goals(screen, {choice or 0: colour} if decided else {})
+            self._draw_cursor(screen)
+        else:
+            self._drawn = np.zeros(2)
+            if self.phase == Phase.READY:
+                cues.cross(screen)
+
+    def _draw_goals(self, screen: Screen, colours: dict[int, Colour]) -> None:
+        side = min(screen.aspect, 1)
+        for index, (name, goal) in enumerate(zip(self.classes, self.goals(), strict=True)):
+            x, y = _place(screen, goal)
+            lit = index in colours
+            screen.circle((x, y), _GOAL * side, colours.get(index, DIM), outline=0 if lit else 0.004)
+            below = 0.11 * side * (1 if goal[1] < 0.1 else -1)
+            size, width = (0.07 if lit else 0.05) * side, 0.38 * side / screen.aspect
+            screen.text(name, (x, y + below), size, WHITE if lit else DIM, width=width)
+
+    def _draw_cursor(self, screen: Screen) -> None:
+        passed, self._time = max(screen.time - self._time, 0), screen.time
+        self._drawn = self._aim + (self._drawn - self._aim) * math.exp(-passed / _GLIDE_SECONDS)
+        screen.circle(_place(screen, self._drawn), _CURSOR * min(screen.aspect, 1), WHITE)
+
+
+def _place(screen: Screen, vector: Array) -> Point:
+    right, up = (_REACH * min(screen.aspect, 1) * vector).tolist()
+    return 0.5 + right / screen.aspect, 0.5 - up

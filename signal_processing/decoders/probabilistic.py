@@ -1,0 +1,32 @@
+"""The probabilistic neural network."""
+
+import numpy as np
+from scipy.special import logsumexp
+
+from bciloop.modules import Parameter
+from bciloop.modules.signal import Array
+from bciloop.signal_processing.decoders.on_features import OnFeatures, squared_distances
+
+
+class Probabilistic(OnFeatures):
+    """A class's density is the mean of a Gaussian on each of its examples (Parzen; Specht 1990).
+
+    The evidence is its logarithm.
+    """
+
+    width: float | None = Parameter(
+        None, ge=1e-6, help="The Gaussians' deviation, in standardised units; else by Scott's rule"
+    )
+
+    def train(self, features: Array, labels: Array, seed: int) -> None:
+        self.members_ = [features[labels == k] for k in range(labels.max() + 1)]
+        typical = len(features) / len(self.members_)
+        self.width_ = self.width or float(typical ** (-1 / (features.shape[1] + 4)))
+
+    def judge(self, features: Array) -> Array:
+        densities = [
+            logsumexp(-squared_distances(features, own) / (2 * self.width_**2), axis=1)
+            - np.log(len(own))
+            for own in self.members_
+        ]
+        return np.array(densities).T

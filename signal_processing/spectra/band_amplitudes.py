@@ -1,0 +1,63 @@
+"""Mean Fourier amplitudes in a few bands."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from scipy.signal.windows import kaiser
+
+from bciloop.modules import Block, Filter, Parameter, ParameterError, Signal
+from bciloop.signal_processing.spectra.scales import LEAST_POWER, require_stretches
+from bciloop.signal_processing.spectra.spectrum import Window, taper
+from bciloop.signal_processing.temporal.filter_bank import parse_band
+
+_KAISER_BETA = 3.0
+
+
+class BandAmplitudes(Filter):
+    """The mean amplitude of each window's Fourier transform in each band (Martinez, Barrientos).
+
+    The transform is taken at every whole hertz from edge to edge, so that a band means the same
+    at any rate and length. The features are named as "C3 9-11Hz".
+    """
+
+    bands: list[str] = Parameter(
+        ["6-8 Hz", "9-11 Hz", "12-14 Hz", "15-20 Hz", "21-29 Hz", "30-38 Hz"],
+        help='Bands written as "9-11 Hz"',
+    )
+    window: Literal[Window, "kaiser"] = Parameter("tukey", help="The taper")
+    standardise: bool = Parameter(True, help="First give each window a variance of 1")
+
+    def configure(self, signal: Signal) -> Signal:
+        require_stretches(signal, 4)
+        edges = [parse_band("bands", band) for band in self.bands]
+        if not edges or len(set(edges)) < len(edges):
+            raise ParameterError("bands", "must name at least one band, and each only once.")
+        rate, length = signal.element_rate, len(signal.elements)
+        if (top := max(high for _, high in edges)) > rate / 2:
+            raise ParameterError(
+                "bands", f"reach {top:g} Hz, but the input has none above {rate / 2:g} Hz."
+            )
+
+        lines = [np.linspace(low, high, math.ceil(high - low) + 1) for low, high in edges]
+        self._sizes = np.array([len(own) for own in lines])
+        if self.window == "kaiser":
+            shape = kaiser(length, _KAISER_BETA, sym=False)
+        else:
+            shape = taper(self.window, length)
+        phases = 2 * np.pi * np.outer(np.arange(length) / rate, np.concatenate(lines))
+        self._transform = 2 * shape[:, None] * np.exp(-1j * phases) / shape.sum()
+        return signal.as_features(
+            f"{channel} {low:g}-{high:g}Hz" for channel in signal.channels for low, high in edges
+        )
+
+    def process(self, block: Block) -> Block:
+        if not block.count:
+            return block.empty(self.output)
+        windows = block.trials - block.trials.mean(axis=-1, keepdims=True)
+        if self.standardise:
+            power = windows.var(axis=-1, keepdims=True)
+            windows = windows * (power > LEAST_POWER) / np.sqrt(np.maximum(power, LEAST_POWER))
+        lines = np.abs(windows @ self._transform)
+        sums = np.add.reduceat(lines, np.cumsum(self._sizes) - self._sizes, axis=-1)
+        return block.with_data((sums / self._sizes).reshape(block.count, -1).T)
