@@ -65,7 +65,7 @@ def value_kind(declared: Declaration) -> str:
     options = set(_options(declared.annotation)) - {type(None)}
     if _holds_files(declared.annotation):
         return "file"
-    if options == {bool}:
+    if options - {Literal} == {bool}:
         return "switch"
     if options == {Literal}:
         return "choice"

@@ -58,9 +58,7 @@ def with_paths(value: Any, key: str, change: Callable[[str], str], *, file: bool
         return value
     if key == "use" and (code := re.fullmatch(r"(?s)(.*\.py)(:.*)?", value)):
         return change(code[1]) + (code[2] or "")
-    if file and value:
-        return ",".join(change(name.strip()) for name in value.split(","))
-    return value
+    return change(value) if file and value else value
 
 
 def _is_word(item: object) -> bool:

@@ -23,10 +23,11 @@ class Folders:
 
     def inside(self, name: str) -> Path:
         """A path from the launcher's folder, which must end in that or in the data folder."""
-        path = _resolved(self.home, name)
-        if not (path.is_relative_to(self.home) or path.is_relative_to(self.data)):
-            raise InputError(f'"{name}" lies outside {self.home}. Copy it into that folder.')
-        return path
+        for one in (name, *map(str.strip, name.split(","))):  # it may be read as a list
+            path = _resolved(self.home, one)
+            if not (path.is_relative_to(self.home) or path.is_relative_to(self.data)):
+                raise InputError(f'"{one}" lies outside {self.home}. Use a file in that folder.')
+        return _resolved(self.home, name)
 
     def stored(self, name: str) -> Path:
         """A file of the data folder, by its path from there."""

@@ -28,13 +28,14 @@ const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 function controlFor(declared, value, changed, compact) {
   const usual = declared.default.replace(/^"(.*)"$/s, "$1").replace(/^\[\]$|^\{\}$/, "");
-  if (declared.kind === "switch" && ["true", "false"].includes(usual)) {
+  if (declared.kind === "switch" && ["true", "false"].includes(usual) && !declared.choices.length) {
     const box = el("input", { type: "checkbox", checked: (value ?? usual) === "true" });
     box.addEventListener("change", () => changed(String(box.checked)));
     return box;
   }
-  if (declared.kind === "choice") {
-    const choices = new Set([usual, ...declared.choices.map(String), value ?? usual]);
+  if (["choice", "switch"].includes(declared.kind)) {
+    const switches = declared.kind === "switch" ? ["true", "false"] : [];
+    const choices = new Set([usual, ...declared.choices.map(String), ...switches, value ?? usual]);
     const select = el("select", { onchange: () => changed(select.value === "required" ? undefined : select.value) });
     return setOptions(select, [...choices].map((choice) => [choice, choice]), value ?? usual);
   }

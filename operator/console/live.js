@@ -10,6 +10,7 @@ import { brief, count, scoreLine, sentence } from "./wording.js";
 
 export const SPEEDS = [...["0.25", "0.5", "1", "2", "4", "8"].map((x) => [x, `${x} ×`]), ["max", "Fastest"]];
 const SLOW_SECONDS = 0.05;
+const MOST_DROPPED_SHARE = 0.01;
 let shownRun = null;
 let steered = null;
 let logged = 0;
@@ -91,7 +92,7 @@ function showOutcome(state) {
   const ended = state?.result && !(state.stage === "electrodes" && !state.error);
   const holder = $("outcome");
   holder.hidden = !(waiting || ended || state?.phase === "training");
-  holder.className = `notice ${state?.error || state?.result?.identical === false ? "bad" : ended ? "good" : ""}`;
+  holder.className = `notice ${ended ? moodOf(state) : ""}`;
   refill(holder, [state?.number, state?.phase], () => {
     if (!state?.result) return state?.phase === "training" ? "Training on the runs so far…" : "Starting…";
     const lines = state.stage === "replay" ? replayLines(state.result) : sessionLines(state.result);
@@ -99,6 +100,11 @@ function showOutcome(state) {
     if (!lines.length) lines.push(["Stopped", "before it began."]);
     return lines.map(([title, text]) => el("p", {}, el("b", {}, title), " ", text));
   });
+}
+
+function moodOf({ error, result }) {
+  if (error || result.identical === false) return "bad";
+  return result.runs?.some((run) => run.verdict.startsWith("Timing poor")) ? "warn" : "good";
 }
 
 function sessionLines({ runs, models }) {
@@ -129,7 +135,8 @@ function showDecision({ decision, flashes }) {
   say($("decision"), decision ? last : flashes ? "It flashes, which can trigger seizures." : "");
 }
 
-function showTiming({ latency, worst, effective_rate: rate, lost_samples: lost, late_changes: late, dropped_frames: dropped }) {
+function showTiming({ latency, worst, frames, ...counts }) {
+  const { effective_rate: rate, lost_samples: lost, late_changes: late, dropped_frames: dropped } = counts;
   const ms = (seconds) => `${(seconds * 1000).toFixed(seconds < 0.1 ? 1 : 0)} ms`;
   const figures = [
     ["Latency", ms(latency), latency > SLOW_SECONDS],
@@ -137,7 +144,7 @@ function showTiming({ latency, worst, effective_rate: rate, lost_samples: lost, 
     ["True rate", rate ? `${rate.toFixed(rate < 1000 ? 1 : 0)} Hz` : "–"],
     ["Lost samples", lost ?? 0, lost],
     ["Late states", late ?? 0, late],
-    ["Lost frames", dropped ?? "–"],
+    ["Lost frames", dropped ?? "–", dropped > MOST_DROPPED_SHARE * frames],
   ];
   refill($("timing"), figures, () => figures.map(([name, value, poor]) =>
     el("div", {}, el("dt", {}, name), el("dd", { class: poor ? "poor" : "" }, value))));

@@ -26,11 +26,11 @@ function showView() {
   present.update?.();
 }
 
-function statusText({ phase, stage, step, subject }, { paused, simulated }) {
+function statusText({ phase, stage, step, subject, recorded }, { paused, simulated }) {
   if (phase === "failed") return "The run failed";
   if (phase === "over") return "Ready";
   if (phase !== "running") return phase === "training" ? "Training…" : "Starting…";
-  const what = STEP_NAMES[stage] ?? `${paused ? "Paused" : "Recording"}: ${step}`;
+  const what = STEP_NAMES[stage] ?? `${paused ? "Paused" : recorded ? "Recording" : "Not recording"}: ${step}`;
   return stage === "replay" ? what : `${what} · ${subject}${simulated ? " (simulated)" : ""}`;
 }
 

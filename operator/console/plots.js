@@ -5,7 +5,7 @@ import { brief } from "./wording.js";
 
 const LEFT = 112;
 const RIGHT = 40;
-const MOST_LANES = 8;
+const LEAST_LANE = 12; // pixels
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 export const seriesColours = () => colour("series").split(",");
@@ -84,7 +84,7 @@ function band(pen, trace, left, across, y, pixels) {
 export function drawStates(canvas, run) {
   const { pen, width, height, write, rule } = sheet(canvas);
   const recent = [...run.states].sort((a, b) => b[1].at(-1)[0] - a[1].at(-1)[0]);
-  const lanes = recent.slice(0, MOST_LANES).sort((a, b) => a[0].localeCompare(b[0]));
+  const lanes = recent.slice(0, Math.floor(height / LEAST_LANE)).sort((a, b) => a[0].localeCompare(b[0]));
   if (!lanes.length) write("No state has been set.", width / 2, height / 2, "center", { size: 12 });
   const [x, row] = [timeAxis(run, width), Math.min(height / lanes.length, 22)];
   const [accent, ink] = [colour("accent"), colour("ink")];

@@ -65,7 +65,7 @@ class Watch:
             "phase": self._phase(),
             "step": session.step,
             "subject": run and run.plan.subject,
-            "chain": run and run.plan.chain.name,
+            "recorded": run and run.plan.data_dir is not None,
             "error": session.error and str(session.error),
             "result": session.over
             and (_summary(result) if isinstance(result, SessionResult) else result),

@@ -72,6 +72,7 @@ def test_files_outside_the_two_folders_are_refused(folders, tmp_path_factory):
         errors(application={"use": f"{code}:Task"}),
         errors(source={"use": "playback", "values": {"file": words}}),
         errors(source={"use": "stack", "values": {"sources": f"[{{ use = '{code}' }}]"}}),
+        errors(outputs=[{"use": "file", "name": "file", "values": {"path": words}}]),
         errors(steps=f"{{ run = 'a', set = {{ application.words = '{words}' }} }}"),
     ]
     for found in refused:

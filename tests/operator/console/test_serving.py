@@ -2,6 +2,7 @@
 
 import json
 import re
+import signal
 import socket
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -9,7 +10,7 @@ from urllib.parse import urlsplit
 import kit
 import psutil
 import pytest
-from processes import wait_for
+from processes import is_gone, wait_for
 
 from bciloop.modules import InputError, read
 from bciloop.operator import api
@@ -115,6 +116,18 @@ def test_the_command_prints_its_address_and_ends_on_quit(launch, connect):
     printed = wait_for(lambda: re.search(r"^\{.*\}$", command.output, re.MULTILINE))
     connect(json.loads(printed[0])["url"]).ask("quit")
     command.finish()
+
+
+def test_ctrl_c_ends_the_console_with_its_run_complete_and_nothing_left(launch, connect):
+    command = launch("console")
+    client = connect(wait_for(lambda: re.search(r"http://\S+", command.output))[0])
+    client.ask("start", draft=client.draft("endless"), subject="A")
+    file, children = command.await_samples(), command.process.children()
+    command.process.send_signal(signal.SIGINT)
+    command.finish()
+    assert read(file).complete
+    assert len(children) == 4  # the three modules, and the worker for forms
+    assert all(map(is_gone, children))
 
 
 def test_a_script_steers_a_replay(home):
