@@ -1,5 +1,6 @@
 """Choosing from a board by the response to brief stimuli, be they flashes, movements or sounds."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ from bciloop.application.selection.board import Page
 from bciloop.application.selection.board_task import BoardTask
 from bciloop.application.selection.flashes import Flash, FlashTrial, require_epoch_scores
 from bciloop.application.selection.patterns import Groups, Pattern, flash_groups, flash_orders
-from bciloop.modules import Block, Paradigm, Parameter, Script, Seconds, Show, Signal
+from bciloop.modules import Block, Paradigm, Parameter, Screen, Script, Seconds, Show, Signal
 from bciloop.modules.paradigm import TARGET_CLASSES
 
 CUES = ("Trial", "StimulusBegin", "StimulusCode")
@@ -56,8 +57,12 @@ class FlashTask(BoardTask):
         yield Show(self.flash, None, **states, StimulusBegin=1)
         yield Show(self.gap, StimulusCode=0, StimulusType=0, StimulusBegin=0)
 
+    @abstractmethod
+    def draw(self, screen: Screen) -> None:
+        """Show the stimulus of the cells that are `lit`."""
+
     def lit(self) -> list[int]:
-        """For `draw`: the cells that flash now."""
+        """The cells that flash now."""
         trial, number, code = (
             int(self.shown.get(n, 0)) for n in ("Trial", "Round", "StimulusCode")
         )
