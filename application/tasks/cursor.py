@@ -3,10 +3,9 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from bciloop.application.movement.sequencer import MOST_WAIT, Phase, Sequencer
 from bciloop.application.movement.trials import Trial, TrialCollector
@@ -29,11 +28,6 @@ from bciloop.modules.scores import Decision, HeldOut, choice_scores
 _FULL_SCALE = 4095  # of the states CursorPosX and CursorPosY, as in BCI2000
 _MOST_TARGETS = 64
 
-# The number is tried first, so that `--set application.targets=2` is not read as a list.
-Targets: TypeAlias = Annotated[
-    int | list[tuple[float, float, float, float]], Field(union_mode="left_to_right")
-]
-
 
 class Cursor(Sequencer):
     """The control signal is a cursor's speed (Wolpaw and others 1991; McFarland and others 2003).
@@ -45,7 +39,7 @@ class Cursor(Sequencer):
     """
 
     layout: Layout = Parameter("right-edge", recorded=True, help="How the cursor moves")
-    targets: Targets = Parameter(
+    targets: int | list[tuple[float, float, float, float]] = Parameter(
         4, ge=2, le=_MOST_TARGETS, recorded=True, help="How many, or each as [x, y, width, height]"
     )
     sequence: list[int] = Parameter([], ge=1, help="Target codes to repeat; by default shuffled")
