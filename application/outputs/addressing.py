@@ -2,6 +2,8 @@
 
 import os
 import re
+import socket
+from typing import Any
 from urllib.parse import quote, urlsplit
 
 from bciloop.modules import ParameterError
@@ -14,6 +16,14 @@ def split_address(address: str, key: str = "address") -> tuple[str, int]:
     if not host or not port.isdecimal() or not 0 < int(port) < 65536:
         raise ParameterError(key, f'is "{address}", but must be host:port, as "127.0.0.1:20321".')
     return host.strip("[]"), int(port)
+
+
+def udp_socket(address: str) -> tuple[socket.socket, Any]:
+    """A socket that suits host:port, and the address as it takes it."""
+    found = socket.getaddrinfo(*split_address(address), type=socket.SOCK_DGRAM)
+    # Listeners on "localhost" are mostly IPv4 ones, so that family comes first.
+    family, *_, place = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+    return socket.socket(family, socket.SOCK_DGRAM), place
 
 
 def check_url(url: str) -> None:

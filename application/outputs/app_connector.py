@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from bciloop.application.outputs.addressing import split_address
+from bciloop.application.outputs.addressing import split_address, udp_socket
 from bciloop.application.outputs.signal_input import signal_place
 from bciloop.modules import Block, Output, Parameter, ParameterError
 from bciloop.modules.plugins.source import LOOP_STATES
@@ -60,7 +60,7 @@ class AppConnector(Output):
         self._peers: list[tuple[socket.socket, Any]] = []
         self._resources = resources = ExitStack()
         for address in self.address:
-            own, peer = _socket_for(address)
+            own, peer = udp_socket(address)
             self._peers.append((resources.enter_context(own), peer))
         if self.listen:
             self._start_listening(resources)
@@ -105,7 +105,7 @@ class AppConnector(Output):
                 own.sendto(line, peer)
 
     def _start_listening(self, resources: ExitStack) -> None:
-        inlet, place = _socket_for(self.listen)
+        inlet, place = udp_socket(self.listen)
         resources.enter_context(inlet)
         try:
             inlet.bind(place)
@@ -155,9 +155,3 @@ def _parse(line: str) -> tuple[str, float]:
 def _elements(column: Array) -> Iterator[tuple[str, float]]:
     for (channel, element), value in np.ndenumerate(column.reshape(len(column), -1)):
         yield f"Signal({channel},{element})", value
-
-
-def _socket_for(address: str) -> tuple[socket.socket, Any]:
-    found = socket.getaddrinfo(*split_address(address), type=socket.SOCK_DGRAM)
-    family, *_, place = min(found, key=lambda entry: entry[0] != socket.AF_INET)
-    return socket.socket(family, socket.SOCK_DGRAM), place

@@ -4,6 +4,7 @@ from typing import Any
 
 from bciloop.application.outputs.addressing import one_line
 from bciloop.modules import Output, Parameter
+from bciloop.modules.drivers import open_port
 
 
 class Serial(Output):
@@ -20,9 +21,7 @@ class Serial(Output):
         return bool(self.port)
 
     def start(self) -> None:
-        import serial
-
-        self._line = serial.serial_for_url(self.port, self.baud, timeout=0, write_timeout=2)
+        self._line = open_port(self.port, self.baud, 0)
 
     def send(self, text: str) -> None:
         self._line.write(f"{one_line(text)}\n".encode())

@@ -2,7 +2,7 @@
 
 import socket
 
-from bciloop.application.outputs.addressing import one_line, split_address
+from bciloop.application.outputs.addressing import one_line, split_address, udp_socket
 from bciloop.modules import Output, Parameter
 
 
@@ -19,10 +19,7 @@ class Udp(Output):
         return bool(self.address) and bool(split_address(self.address))
 
     def start(self) -> None:
-        found = socket.getaddrinfo(*split_address(self.address), type=socket.SOCK_DGRAM)
-        # Listeners on "localhost" are mostly IPv4 ones, so that family comes first.
-        family, *_, peer = min(found, key=lambda entry: entry[0] != socket.AF_INET)
-        self._peer, self._socket = peer, socket.socket(family, socket.SOCK_DGRAM)
+        self._socket, self._peer = udp_socket(self.address)
 
     def send(self, text: str) -> None:
         assert self._socket is not None

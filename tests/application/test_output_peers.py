@@ -135,6 +135,7 @@ def test_a_serial_device_that_is_plugged_in_late_gets_all_text(carried, caplog):
     carrier.send(AWKWARD)
     carrier.send("B")
     until(lambda: "cannot send" in caplog.text)
+    assert "Plug the device in" in caplog.text
     device, port = os.openpty()
     Path("port").symlink_to(os.ttyname(port))
     with open(device, "rb") as line, open(port, "rb"):
