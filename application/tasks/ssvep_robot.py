@@ -79,9 +79,10 @@ class SsvepRobot(SteadyLights, Sequencer):
             self._outcomes += self._judge(
                 block.data, self.label(self.states, block.samples, self.control)
             )
-            self._hold(self._command_for(block.data[:, -1]))
         if "Paused" in block.states or not self.states.value("Trial", block.end):
             self._hold(STOP)
+        elif block.count:
+            self._hold(self._command_for(block.data[:, -1]))
 
     def results(self) -> dict[str, Any]:
         return self._shares(self._outcomes)

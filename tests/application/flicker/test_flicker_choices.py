@@ -66,6 +66,16 @@ def test_the_robot_stops_for_rest_a_tie_nan_and_the_end_of_the_flicker():
     assert task.outbox.command is None
 
 
+def test_the_robot_records_no_command_once_the_lights_are_off():
+    task, each = SsvepRobot(), np.eye(5)
+    feed(task, [each[0]], 64)
+    end = (Change(64, "Trial", 0),)
+    task.receive(Block(each[:, 1:2], 64, 128, changes=end, stamps=np.array([127])))
+    task.receive(Block(each[:, 2:3], 128, 192, stamps=np.array([191])))
+
+    assert [decision.choice for decision in task.decisions] == ["forward", "stop"]
+
+
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 def test_leds_get_their_frequencies_and_go_off_in_a_pause_and_at_the_end():
     device, port = os.openpty()
