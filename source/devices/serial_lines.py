@@ -8,6 +8,7 @@ from bciloop.source.devices.serial_device import Reading, SerialDevice
 
 _LONGEST_LINE = 2**16
 _WRONG_LINES = 20  # in a row, of the same wrong length, before the chain is taken to be at fault
+_DATA = re.compile(r"\d|\b(nan|inf|ovf)\b", re.IGNORECASE)  # Arduino's words for a bad float
 _LABEL = re.compile(r"[A-Za-z_][\w.]* ?[:=]")
 _NUMBER = re.compile(r"[+-]?(\d{1,30}\.?\d*|\.\d+)([eE][+-]?\d\d?)?|-?nan", re.IGNORECASE)
 
@@ -50,7 +51,7 @@ class SerialLines(SerialDevice):
             self._in_step, lines = True, lines[1:]
         for line in lines:
             text = line.decode("latin-1").strip()
-            if not re.search(r"\d|nan", text) or text.startswith("#"):
+            if not _DATA.search(text) or text.startswith("#"):
                 continue
             numbers = _numbers(text)
             if len(numbers) != self._columns or (self.counter and not numbers[0].is_integer()):

@@ -223,6 +223,12 @@ def test_damaged_lines_are_lost_samples():
     np.testing.assert_array_equal(data[0], [1, np.nan, 3, np.nan, np.nan, 6])
 
 
+def test_a_word_for_a_bad_number_keeps_its_place_in_time_and_other_words_do_not():
+    stream = b"\n1\nNaN\n3\novf\n5\n-inf\n7\nmaintenance due\n8\n"
+    data, _ = decoded("serial-lines", stream, 8, rate=100)
+    np.testing.assert_array_equal(data[0], [1, np.nan, 3, np.nan, 5, np.nan, 7, 8])
+
+
 def test_a_counter_shows_lost_lines_and_a_damaged_count_shifts_nothing():
     stream = b"\n97,1\n98,2\n1,5\n2,6\n73,7\n4,8\n5,9\n"
     data, _ = decoded("serial-lines", stream, 9, rate=100, counter=100)
