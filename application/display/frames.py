@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from bciloop.application.display.settings import DisplaySettings
 from bciloop.application.presenter import Presenter
+from bciloop.application.views.colours import BLACK
 from bciloop.modules.errors import RunError
 from bciloop.modules.plugins.screen import ACCENT, DIM, WHITE
 from bciloop.modules.plugins.spec import blamed
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 
 _MOST_INCOMING = 4096  # between two blocks
 _PATCH_SIZE = 0.1  # of the height
-_BLACK = (0, 0, 0)
 
 
 class Display:
@@ -113,7 +113,7 @@ class Display:
         self._lit = bool(shown.get(self._settings.patch_state)) and not shown.get("Paused")
         # Centred on the corner, a quarter of it shows, and no rounding leaves a rim.
         size = (2 * _PATCH_SIZE / canvas.aspect, 2 * _PATCH_SIZE)
-        canvas.box(("right" in corner, "bottom" in corner), size, WHITE if self._lit else _BLACK)
+        canvas.box(("right" in corner, "bottom" in corner), size, WHITE if self._lit else BLACK)
         return [("Patch", int(self._lit))] if self._lit != before and self.presenter else []
 
     def _frame_for(self, time: float) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 from bciloop.application.flicker.lights import REST, area_of_posteriors
 from bciloop.application.flicker.steady import SteadyLights
 from bciloop.application.movement.sequencer import Phase, Sequencer
+from bciloop.application.views.colours import ON_FLICKER, grey
 from bciloop.modules import Block, InputError, Parameter, Screen, Script, Show, Signal
 from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, WHITE
 from bciloop.modules.scores import HeldOut, best, class_scores
@@ -100,9 +101,8 @@ class SsvepRobot(SteadyLights, Sequencer):
         for target, share in enumerate(self.greys(len(self.used))):
             across, down = _SIDES[target]
             at = (0.5 + across * (0.47 - size[0] / 2), 0.5 + down * (0.47 - side / 2))
-            grey = round(255 * share)
-            screen.box(at, size, (grey, grey, grey))
-            screen.text(_ARROWS[target], at, side / 2, (214, 60, 50))
+            screen.box(at, size, grey(share))
+            screen.text(_ARROWS[target], at, side / 2, ON_FLICKER)
             marked = target == cued
             screen.box(at, size, ACCENT if marked else DIM, outline=0.008 if marked else 0.002)
         if cued == len(self.used):

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from bciloop.application.selection.board import Board, Cell, Page
 from bciloop.application.selection.desk import Desk
 from bciloop.application.selection.painting import COLOURS
+from bciloop.application.views.colours import ON_FLICKER, blend, grey
 from bciloop.application.views.pictures import Picture
 from bciloop.modules import Attachment, ParameterError, Screen
 from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, PANEL, WHITE, Colour, Point
@@ -67,18 +68,15 @@ class BoardView:
             if not desk.offers(cell):
                 continue
             if look == "tile":
-                grey = round(255 * min(max(level, 0), 1))
-                screen.box(place.at, place.size, (grey, grey, grey))
-                self._draw_label(screen, cell, place, 0.5, (214, 60, 50))
+                screen.box(place.at, place.size, grey(level))
+                self._draw_label(screen, cell, place, 0.5, ON_FLICKER)
             else:
                 shade = round(level * _SHADES) / _SHADES
                 if shade and (cell.icon or len(cell.label) > 1):
-                    screen.box(place.at, place.size, _blend(PANEL, (70, 78, 96), shade))
+                    screen.box(place.at, place.size, blend(PANEL, (70, 78, 96), shade))
                 elif cell.region:
                     screen.box(place.at, place.size, PANEL)
-                self._draw_label(
-                    screen, cell, place, 0.55 + 0.25 * shade, _blend(DIM, WHITE, shade)
-                )
+                self._draw_label(screen, cell, place, 0.55 + 0.25 * shade, blend(DIM, WHITE, shade))
 
     def draw_marks(self, screen: Screen, page: Page, cued: int | None, chosen: int | None) -> None:
         for cell, colour in ((cued, ACCENT), (chosen, GOOD)):
@@ -141,10 +139,3 @@ def _notice(desk: Desk) -> str:
     if desk.resting:
         return f"Asleep. Choose the same cell {'once more' if desk.armed else 'twice'} to wake."
     return "Choose it again to sleep." if desk.armed else ""
-
-
-def _blend(low: Colour, high: Colour, share: float) -> Colour:
-    if share in (0, 1):
-        return high if share else low
-    red, green, blue = (round(a + share * (b - a)) for a, b in zip(low, high, strict=True))
-    return red, green, blue

@@ -5,6 +5,7 @@ from functools import cache
 
 from bciloop.application.selection.board import Page
 from bciloop.application.views.board import BoardView, Place
+from bciloop.application.views.colours import grey
 from bciloop.modules import Screen
 
 
@@ -19,8 +20,7 @@ class BorderedView(BoardView):
 
     def draw_border(self, screen: Screen, page: Page, greys: Sequence[float]) -> None:
         for cell, place in _shrunk(tuple(super().places(page)), page.shape)[1]:
-            grey = round(255 * greys[cell])
-            screen.box(*place, (grey, grey, grey))
+            screen.box(*place, grey(greys[cell]))
 
 
 @cache

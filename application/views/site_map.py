@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bciloop.application.views.colours import blend
 from bciloop.modules import Screen
 from bciloop.modules.electrodes import site_position
 from bciloop.modules.plugins.screen import ACCENT, DIM, WHITE, Point
@@ -45,11 +46,8 @@ class SiteMap:
         rising = sorted(self._places, key=shares.__getitem__)
         for row in rising:
             share = shares[row]
-            red, green, blue = (
-                round(a + share * (b - a)) for a, b in zip(DIM, ACCENT, strict=True)
-            )
             size = radius * self._dot * (0.2 + 0.8 * share)
-            screen.circle(at(*self._places[row]), size, (red, green, blue))
+            screen.circle(at(*self._places[row]), size, blend(DIM, ACCENT, share))
         names = [self._channels[row] for row in rising[::-1][:_NAMED] if shares[row] > 0.5]
         screen.text("  ".join(names), at(0, -1.16), 0.032, WHITE, width=2 * radius / screen.aspect)
 

@@ -4,12 +4,12 @@ from itertools import pairwise
 
 from bciloop.application.selection.board import Page
 from bciloop.application.views.board import BoardView, Place
+from bciloop.application.views.colours import BLACK
 from bciloop.modules import Screen
 from bciloop.modules.plugins.screen import WHITE
 
 _CHECKS = 20
 _CELL_SHARE = 0.8  # of its usual width, which leaves room for the strips
-_BLACK = (0, 0, 0)
 
 
 class StripView(BoardView):
@@ -25,5 +25,5 @@ class StripView(BoardView):
             for row in range(_CHECKS):
                 for column in range(2):
                     at = (x + (column - 0.5) * width, top + (row + 0.5) * height)
-                    colour = WHITE if (row + column + lattice) % 2 else _BLACK
+                    colour = WHITE if (row + column + lattice) % 2 else BLACK
                     screen.box(at, (width, height), colour)
