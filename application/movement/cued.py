@@ -35,6 +35,12 @@ class CuedTask(Sequencer):
     def choices(self) -> int:
         return len(self.classes)
 
+    @property
+    def asked(self) -> str:
+        """The class that is cued on the screen, if any."""
+        code = int(self.shown.get("TargetCode", 0))
+        return self.classes[code - 1] if 0 < code <= self.choices else ""
+
     def configure(self, control: Signal) -> None:
         if len(self.classes) < 2 or len(set(self.classes)) < len(self.classes):
             raise ParameterError(

@@ -52,12 +52,6 @@ class GoOrStop(CuedTask):
     def class_sets(self) -> list[set[str]]:
         return [set(STEPS)]
 
-    @property
-    def asked(self) -> str:
-        """The class that is cued on the screen, if any."""
-        code = int(self.shown.get("TargetCode", 0))
-        return self.classes[code - 1] if 0 < code <= self.choices else ""
-
     def act(self, number: int, code: int) -> Script:
         yield Show(self.duration, Stop=code > 0 and GESTURES[self.classes[code - 1]].stops)
 

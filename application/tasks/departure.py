@@ -20,11 +20,10 @@ class Departure(OneCondition):
     classes = ["hands", "rest"]
 
     def draw(self, screen: Screen) -> None:
-        code = int(self.shown.get("TargetCode", 0))
-        if 0 < code <= self.choices and not self.setting.trained:
-            cues.cue(screen, self.classes[code - 1])
-        elif 0 < code <= self.choices:
-            self._draw_targets(screen, code, WHITE)
+        if self.asked and not self.setting.trained:
+            cues.cue(screen, self.asked)
+        elif self.asked:
+            self._draw_targets(screen, self.classes.index(self.asked) + 1, WHITE)
             self._draw_cursor(screen)
         elif self.phase == Phase.READY:
             cues.cross(screen)

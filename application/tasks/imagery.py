@@ -24,9 +24,8 @@ class Imagery(CuedTask):
 
     def draw(self, screen: Screen) -> None:
         # A recording made elsewhere has no phases, only its trials.
-        code = int(self.shown.get("TargetCode", 0))
-        if 0 < code <= self.choices:
-            cues.cue(screen, self.classes[code - 1])
+        if self.asked:
+            cues.cue(screen, self.asked)
             self._draw_feedback(screen)
         elif self.phase == Phase.READY:
             cues.cross(screen)

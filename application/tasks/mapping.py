@@ -55,8 +55,7 @@ class Mapping(OneCondition):
         self._maps = {}  # made when next drawn, which an evaluation never does
 
     def draw(self, screen: Screen) -> None:
-        code, review = int(self.shown.get("TargetCode", 0)), self.shown.get("Review")
-        name = self.classes[code - 1] if 0 < code <= self.choices else ""
+        name, review = self.asked, self.shown.get("Review")
         if self.setting.trained and (self.live or review):
             waiting = "+" if self.phase == Phase.READY else ""
             title = "Where each task differs from " + self.classes[0] if review else name or waiting

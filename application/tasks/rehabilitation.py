@@ -150,26 +150,25 @@ class Rehabilitation(CuedTask):
         return stale or broken or not np.isfinite(block.data).all()
 
     def draw(self, screen: Screen) -> None:
-        code = int(self.shown.get("TargetCode", 0))
         if self.shown.get("Halted"):
             screen.text("Stopped", (0.5, 0.42), 0.16, BAD)
             screen.text("Press Enter to let the device move again", (0.5, 0.6), 0.05, WHITE)
             return
         if self.shown.get("Moving"):
             screen.text("Moving", (0.5, 0.4), 0.16, GOOD)
-        elif 0 < code <= self.choices:
-            cues.cue(screen, self.classes[code - 1])
-            self._draw_votes(screen, code)
+        elif self.asked:
+            cues.cue(screen, self.asked)
+            self._draw_votes(screen, self.classes.index(self.asked))
         elif self.phase == Phase.READY:
             cues.cross(screen)
         if self.setting.trained:
             screen.text("Any key stops the device", (0.5, 0.92), 0.035, DIM)
 
-    def _draw_votes(self, screen: Screen, code: int) -> None:
+    def _draw_votes(self, screen: Screen, asked: int) -> None:
         if not self.setting.trained:
             return
         trial = self.collector.current
-        share = self.votes(trial)[code - 1] if trial and trial.end is None else 0.0
+        share = self.votes(trial)[asked] if trial and trial.end is None else 0.0
         screen.box((0.5, 0.72), (0.6, 0.06), PANEL)
         screen.box((0.2 + 0.3 * share, 0.72), (0.6 * share, 0.06), GOOD if share > 0.5 else ACCENT)
         screen.line((0.5, 0.675), (0.5, 0.765), WHITE)
