@@ -6,6 +6,7 @@ import numpy as np
 
 from bciloop.modules import Microvolts, Parameter, Seconds
 from bciloop.modules.signal import Array
+from bciloop.source.responses.waves import bump
 from bciloop.source.simulation.participant import Response
 
 _SECONDS = 0.35
@@ -29,8 +30,8 @@ class Flicker(Response):
         rate = self.participant.signal.rate
         times = (np.arange(round(_SECONDS * rate)) + np.arange(_FINE + 1)[:, None] / _FINE) / rate
         times = times - self.delay
-        self._rise = _bump(times, 0.123, 0.014) - 0.8 * _bump(times, 0.085, 0.01)
-        self._fall = 0.4 * (_bump(times, 0.114, 0.014) - 0.8 * _bump(times, 0.072, 0.01))
+        self._rise = bump(times, 0.123, 0.014) - 0.8 * bump(times, 0.085, 0.01)
+        self._fall = 0.4 * (bump(times, 0.114, 0.014) - 0.8 * bump(times, 0.072, 0.01))
         self._pattern = self.participant.head.pattern("Oz", 0.35)[:, None]
         self._light = 0.0
         self._leds: tuple[float, float] | None = None  # when they began, and half a period
@@ -68,7 +69,3 @@ class Flicker(Response):
             first = math.ceil(sample)
             wave = (self._rise if change > 0 else self._fall)[round((first - sample) * _FINE)]
             self.participant.add_wave(first, self._pattern * (size * wave))
-
-
-def _bump(times: Array, centre: float, width: float) -> Array:
-    return np.asarray(np.exp(-0.5 * ((times - centre) / width) ** 2))

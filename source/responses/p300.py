@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bciloop.modules import Microvolts, Parameter, Seconds
+from bciloop.source.responses.waves import bump, times_after
 from bciloop.source.simulation.participant import Response
 
 _SECONDS = 0.9
@@ -45,14 +46,12 @@ class P300(Response):
     def see(self, sample: float, changed: dict[str, float]) -> None:
         if not changed.get("StimulusBegin"):
             return
-        participant, first = self.participant, int(np.ceil(sample))
-        rate = participant.signal.rate
-        times = (first - sample + np.arange(round(_SECONDS * rate))) / rate
+        participant = self.participant
+        first, times = times_after(sample, _SECONDS, participant.signal.rate)
         wave = np.zeros((participant.signal.channel_count, len(times)))
         for peak in self._peaks():
             pattern = np.sum([participant.head.pattern(s, peak.reach) for s in peak.sites], axis=0)
-            bump = np.exp(-0.5 * ((times - peak.time) / peak.width) ** 2)
-            wave += peak.height * np.outer(pattern, bump)
+            wave += peak.height * np.outer(pattern, bump(times, peak.time, peak.width))
         participant.add_wave(first, participant.strength * self.amplitude * wave)
 
     def _peaks(self) -> Iterator[Peak]:

@@ -1,10 +1,9 @@
 """The answer to a lattice that reverses beside the gaze."""
 
-import math
-
 import numpy as np
 
 from bciloop.modules import Microvolts, Parameter
+from bciloop.source.responses.waves import bump, times_after
 from bciloop.source.simulation.participant import Response
 
 _SECONDS = 0.3
@@ -33,7 +32,6 @@ class Reversal(Response):
         for strip in range(1, participant.paradigm.facts.get("strips", 0) + 1):
             distance = strip + 0.5 - gaze
             pattern += (self._left if distance > 0 else self._right) * 0.5 / abs(distance)
-        rate, first = participant.signal.rate, math.ceil(sample)
-        times = (first - sample + np.arange(round(_SECONDS * rate))) / rate
-        wave = sum(high * np.exp(-0.5 * ((times - at) / wide) ** 2) for at, wide, high in _PEAKS)
+        first, times = times_after(sample, _SECONDS, participant.signal.rate)
+        wave = sum(height * bump(times, latency, width) for latency, width, height in _PEAKS)
         participant.add_wave(first, participant.strength * self.amplitude * np.outer(pattern, wave))
