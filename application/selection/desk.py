@@ -98,7 +98,7 @@ class Desk:
         self.armed = self.armed and "standby" in cell.do
         self.leave_region()
         if self.work != before and "undo" not in cell.do:
-            self.earlier = [*self.earlier[-_MOST_UNDONE:], before]
+            self.earlier = [*self.earlier, before][-_MOST_UNDONE:]
         if self.board.echo and self.text != before.text:
             messages.insert(0, Message(edit(before.text, self.text), None))
         return messages
