@@ -14,7 +14,7 @@ from bciloop.modules.block import Block
 from bciloop.modules.errors import InputError, RunError, blame
 from bciloop.modules.paradigm import Origin
 from bciloop.modules.plugins.output import Output
-from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, with_live_value
+from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, try_live_value
 from bciloop.modules.plugins.task import Setting, Task
 from bciloop.modules.signal import Signal
 from bciloop.modules.transport.stage import REPORT_SECONDS, WINDOW, Links, Mode, Stage, proposal
@@ -111,9 +111,7 @@ class ApplicationStage(Stage):
         def attempt() -> Any:
             if name != self._task.name:
                 raise InputError("an output cannot change during a run.")
-            trial = with_live_value(self._task, key, value)
-            trial.configure(self._control)
-            return trial.parameters()[key]
+            return try_live_value(self._task, key, value, lambda t: t.configure(self._control))
 
         return proposal(name, attempt)
 

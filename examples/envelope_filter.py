@@ -15,8 +15,6 @@ class Envelope(Filter):
         self._memory = np.zeros((self.input.channel_count, 1))
 
     def process(self, block: Block) -> Block:
-        if not block.count:
-            return block
         decay = np.exp(-1 / (self.time_constant * self.input.rate))
         size, self._memory = lfilter([1 - decay], [1, -decay], abs(block.data), zi=self._memory)
         return block.with_data(size)

@@ -22,7 +22,7 @@ class Intake:
     """
 
     def __init__(self, signal: Signal, paradigm: Paradigm, reveal_after: int | None) -> None:
-        self._cues = frozenset(paradigm.cues)
+        self._cues = frozenset((*paradigm.cues, "Paused"))
         self._mender = _Mender(signal)
         self._vector = StateVector()
         self._reveal_after = reveal_after
@@ -118,27 +118,31 @@ class _Mender:
 
 
 class InvalidSamples:
-    """Remembers the stretches marked Invalid, to drop the columns that were made from them."""
+    """Remembers the stretches marked Invalid or Paused, to drop the columns made from them."""
 
     def __init__(self, signal: Signal) -> None:
         self._span = signal.span
         self._memory = signal.span[1] - signal.span[0] + round(60 * signal.source_rate)
-        self._stretches: deque[list[float]] = deque()
+        self._stretches: dict[str, deque[list[float]]] = {"Invalid": deque(), "Paused": deque()}
         self.dropped = 0
 
     def drop(self, block: Block) -> Block:
-        stretches = self._stretches
-        for change in block.changes:
-            if change.name == "Invalid" and change.value:
-                stretches.append([change.sample, np.inf])
-            elif change.name == "Invalid" and stretches:
-                stretches[-1][1] = change.sample
-        while stretches and stretches[0][1] < block.start - self._memory:
-            stretches.popleft()
-        if not stretches or not block.count:
-            return block
+        for sample, name, value in block.changes:
+            if (stretches := self._stretches.get(name)) is None:
+                continue
+            is_open = bool(stretches) and stretches[-1][1] == np.inf
+            if value and not is_open:
+                stretches.append([sample, np.inf])
+            elif is_open and not value:
+                stretches[-1][1] = sample
+        for stretches in self._stretches.values():
+            while stretches and stretches[0][1] < block.start - self._memory:
+                stretches.popleft()
+            if stretches and block.count:
+                block = self._without(block, *np.array(stretches).T)
+        return block
 
-        starts, ends = np.array(stretches).T
+    def _without(self, block: Block, starts: Array, ends: Array) -> Block:
         first, last = block.samples + self._span[0], block.samples + self._span[1]
         touched = starts.searchsorted(last, side="right") > ends.searchsorted(first, side="right")
         self.dropped += int(touched.sum())

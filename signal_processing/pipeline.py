@@ -1,5 +1,6 @@
 """The chain of filters. A live run, a replay, training and evaluation all go through this."""
 
+import zlib
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -10,8 +11,8 @@ from bciloop.modules.block import Block, concatenate
 from bciloop.modules.errors import InputError, ParameterError, RunError, blame, suggest
 from bciloop.modules.formats.model_file import Model
 from bciloop.modules.paradigm import Paradigm
-from bciloop.modules.plugins.filter import Filter
-from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, with_live_value
+from bciloop.modules.plugins.filter import Feeder, Filter
+from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, try_live_value
 from bciloop.modules.signal import Signal
 from bciloop.signal_processing.intake import Intake, InvalidSamples
 from bciloop.signal_processing.joining import Join
@@ -38,6 +39,7 @@ class Node:
         own = self.filter
         self._ready, self._shape = own.ready, own.output.shape
         self._invalid = InvalidSamples(own.output) if own.output.span != own.input.span else None
+        self._feeder = Feeder(own)
         if self.join:
             self.join.start()
         if self._ready:
@@ -52,7 +54,7 @@ class Node:
         if not self._ready:
             return block.empty(self.filter.output)
         try:
-            result = self.filter.process(block)
+            result = self._feeder.feed(block)
         except Exception as error:
             raise blame(self.name, error) from error
         self._check(result)
@@ -83,6 +85,8 @@ class Pipeline:
 
     def __init__(self, specs: Sequence[Spec]) -> None:
         self.nodes: list[Node] = []
+        # Of what reached untrained filters with the last block. It lets a calibration be verified.
+        self.digest: int | None = None
         known = [SOURCE]
         for spec in specs:
             if unknown := next((name for name in spec.inputs if name not in known), None):
@@ -134,6 +138,7 @@ class Pipeline:
 
     def start(self) -> None:
         self._intake, self._invalid = self.intake(), InvalidSamples(self.output)
+        self._untrained = [node for node in self.nodes if not node.filter.ready]
         for node in self.nodes:
             node.start()
 
@@ -141,6 +146,7 @@ class Pipeline:
         """The control signal for a raw block, with all of that block's states."""
         if not self.nodes:
             return raw
+        self.digest = None
         if raw.updates:
             self._update(raw.updates)
         outputs = [self._through(piece) for piece in self._intake.process(raw)]
@@ -162,15 +168,19 @@ class Pipeline:
     def try_change(self, name: str, key: str, value: Any) -> Any:
         """The checked value, if the filter can take it in mid-run."""
         own = next(node.filter for node in self.nodes if node.name == name)
-        trial = with_live_value(own, key, value)
-        if trial.configure(own.input) != own.output:
-            raise ParameterError(key, "would change the shape of the output, which a run cannot.")
-        return trial.parameters()[key]
+
+        def check(trial: Filter) -> None:
+            if trial.configure(own.input) != own.output:
+                raise ParameterError(key, "would change the output's shape, which a run cannot.")
+
+        return try_live_value(own, key, value, check)
 
     def _through(self, block: Block) -> Block:
         outputs = {SOURCE: block}
         for node in self.nodes:
             block = node.gather([outputs[name] for name in node.inputs])
+            if block.count and node in self._untrained:
+                self.digest = zlib.crc32(block.data.tobytes(), self.digest or 0)
             block = outputs[node.name] = node.process(block)
         return self._invalid.drop(block)
 
@@ -194,3 +204,4 @@ class Pipeline:
                 node.configure(signals, self.paradigm)
                 node.start()
             signals[node.name] = node.filter.output
+        self._untrained = [node for node in self.nodes if not node.filter.ready]

@@ -61,6 +61,9 @@ class SignalProcessingStage(Stage):
         if control is not block and control.count and self.mode.send_control:
             bare = Block(control.data, block.start, block.end, block.index, stamps=control.stamps)
             self.links.report(bare)
+        if self._pipeline.digest is not None and self.mode.send_control:
+            place = {"block": block.index, "sample": block.start}
+            self.links.report({"type": "digest", **place, "crc": self._pipeline.digest})
 
     def close(self) -> dict[str, Any]:
         return {"filters": self._pipeline.stop()} if self._started else {}

@@ -6,7 +6,7 @@ from typing import Any
 from bciloop.modules.errors import InputError, ParameterError, RunError, blame
 from bciloop.modules.paradigm import Paradigm
 from bciloop.modules.plugins.source import Chunk, Source
-from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, with_live_value
+from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, try_live_value
 from bciloop.modules.signal import check_channel_count
 from bciloop.modules.states import Stamp
 from bciloop.modules.transport.stage import REPORT_SECONDS, WINDOW, Links, Mode, Stage, proposal
@@ -96,12 +96,8 @@ class SourceStage(Stage):
         self._timeline.add_device_stamps(Stamp(*stamp) for stamp in stamps)
 
     def on_propose(self, name: str, key: str, value: Any) -> Message:
-        def attempt() -> Any:
-            trial = with_live_value(self._source, key, value)
-            trial.configure()
-            return trial.parameters()[key]
-
-        return proposal(name, attempt)
+        source = self._source
+        return proposal(name, lambda: try_live_value(source, key, value, type(source).configure))
 
     def on_update(self, updates: Message) -> None:
         self._timeline.update(updates)

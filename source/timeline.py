@@ -43,7 +43,7 @@ class Timeline:
     def blocks(self, chunk: Chunk, time: float | None) -> Iterator[Block]:
         """The blocks for a chunk whose last sample was there at `time`; None in playback."""
         data = self._checked(chunk.data)
-        first, count = self.end + chunk.lost, data.shape[1]
+        first, count = self.end + int(chunk.lost), data.shape[1]
         if chunk.changes:
             self._early += [Change(first + int(s), n, _number(v)) for s, n, v in chunk.changes]
         if chunk.stamps:
@@ -53,7 +53,7 @@ class Timeline:
         if urgent:
             self._observe(first, count, time)
         if chunk.lost:
-            yield from self._gap(chunk.lost)
+            yield from self._gap(int(chunk.lost))
         if chunk.updates:
             self.update(chunk.updates)
         if 0 < count <= self._longest:

@@ -88,11 +88,12 @@ class Courier(threading.Thread):
                 self.output.start()
                 self._open = True
             pause = self._renew()
-            while self._stream:
-                self._stream.popleft()()
-            while self._texts:
-                self.output.send(self._texts[0])
-                self._texts.popleft()
+            while self._stream or self._texts:  # neutral must not wait behind either
+                if self._texts:
+                    self._deliver(self._texts[0])
+                    self._texts.popleft()
+                else:
+                    self._stream.popleft()()
                 pause = self._renew()
         except Exception as error:
             if not self._failing:
@@ -104,6 +105,15 @@ class Courier(threading.Thread):
             return None
         self._failing = False
         return pause
+
+    def _deliver(self, text: str) -> None:
+        """Only a fault of the peer can pass with time. Any other must not hold up later texts."""
+        try:
+            self.output.send(text)
+        except OSError:
+            raise
+        except Exception as error:
+            self.output.warn(f"left out one message, as {blame('it', error)}.")
 
     def _renew(self) -> float | None:
         """Pass on the command or neutral. Gives the seconds until that is due again."""

@@ -25,7 +25,7 @@ class MentalTasks(CuedTask):
 
     feedback: bool = Parameter(True, live=True, help="Show the cursor and the result, once trained")
 
-    classes = ["arithmetic", "right hand", "relax"]  # noqa: RUF012
+    classes = ["arithmetic", "right hand", "relax"]
     trials = 30
     ready = 1.0
     cue = 1.0
@@ -84,7 +84,9 @@ class MentalTasks(CuedTask):
         for index, (name, goal) in enumerate(zip(self.classes, self.goals(), strict=True)):
             x, y = _place(screen, goal)
             lit = index in colours
-            screen.circle((x, y), _GOAL * side, colours.get(index, DIM), outline=0 if lit else 0.004)
+            screen.circle(
+                (x, y), _GOAL * side, colours.get(index, DIM), outline=0 if lit else 0.004
+            )
             below = 0.11 * side * (1 if goal[1] < 0.1 else -1)
             size, width = (0.07 if lit else 0.05) * side, 0.38 * side / screen.aspect
             screen.text(name, (x, y + below), size, WHITE if lit else DIM, width=width)

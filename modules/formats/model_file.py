@@ -71,7 +71,7 @@ class Model:
 
     @classmethod
     def load(cls, path: Path) -> "Model":
-        if not path.is_file():
+        if not os.path.isfile(path):  # which, unlike Path's, takes a name that is too long
             raise InputError(f"there is no model file {path}. Make one with `bciloop train`.")
         if not is_model_file(path):
             raise InputError(f"{path} is not a bciloop model. Make one with `bciloop train`.")

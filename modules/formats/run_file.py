@@ -22,6 +22,13 @@ MAGIC = b"BCILOOPR"
 VERSION = 1
 SUFFIX = ".bcirun"
 
+_FIELDS: dict[str, dict[str, Any]] = {
+    "decision": {"block": int, "sample": int, "choice": str | None, "details": dict},
+    "digest": {"block": int, "sample": int},
+    "timing": {"rows": np.ndarray},
+    "log": {"text": str},
+    "note": {"text": str},
+}
 _MOST_PROBLEMS = 100
 _FILL_VALUES = 2**20  # in one block of NaN that stands for lost records
 
@@ -58,6 +65,8 @@ class RunFile(Recording):
         self.header = header
         self.signal = Signal(**header["signal"])
         check_channel_count(self.signal.channel_count)
+        if not isinstance(header.get("model"), dict | None):
+            raise TypeError("its model is no table")
         self.origin()  # a header that lacks its parts is refused here, and not halfway
 
     @property
@@ -89,7 +98,7 @@ class RunFile(Recording):
     def messages(self, kind: str) -> Iterator[wire.Message]:
         """The records of one type: "decision", "log", "timing" and so on."""
         for item in self._items(wire.MESSAGE):
-            if isinstance(item, dict) and item.get("type") == kind:
+            if isinstance(item, dict) and item.get("type") == kind and _has_its_fields(item):
                 yield item
 
     def controls(self) -> Iterator[Block]:
@@ -159,6 +168,11 @@ class RunFile(Recording):
         elif survey.end.get("error"):
             survey.note(f"the run failed: {survey.end['error']}")
         return survey
+
+
+def _has_its_fields(message: wire.Message) -> bool:
+    fields = _FIELDS.get(message["type"], {})
+    return all(key in message and isinstance(message[key], kind) for key, kind in fields.items())
 
 
 def _well_formed(block: Block) -> bool:

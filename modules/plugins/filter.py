@@ -1,7 +1,8 @@
 """The interface of a filter."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, field
+from collections import deque
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +11,9 @@ from bciloop.modules.block import Block
 from bciloop.modules.paradigm import Paradigm
 from bciloop.modules.plugins.plugin import Plugin
 from bciloop.modules.signal import Array, Signal
-from bciloop.modules.states import StateLog
+from bciloop.modules.states import Change, StateLog
+
+_MOST_MISSED = 10_000
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,28 @@ class Filter(Plugin):
         if not isinstance(self.output, Signal):
             raise TypeError("configure must return the Signal that describes the output")
         return self.output
+
+
+class Feeder:
+    """Gives a filter its blocks. One that keeps its input's description, and does not adapt, is
+    spared those without columns, on which `lfilter` and the like lose their state. Their changes
+    come with the next block that has some."""
+
+    def __init__(self, plugin: Filter) -> None:
+        self._plugin = plugin
+        self._spared = type(plugin).configure is Filter.configure and not plugin.adapts
+        self._missed: deque[Change] = deque(maxlen=_MOST_MISSED)
+
+    def feed(self, block: Block) -> Block:
+        if self._spared and not block.count:
+            self._missed.extend(block.changes)
+            return block
+        if not self._missed:
+            return self._plugin.process(block)
+        caught_up = replace(block, changes=(*self._missed, *block.changes))
+        self._missed.clear()
+        result = self._plugin.process(caught_up)
+        return replace(result, changes=block.changes) if isinstance(result, Block) else result
 
 
 def _is_learned(name: str) -> bool:

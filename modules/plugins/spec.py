@@ -2,7 +2,7 @@
 
 import copy
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -49,6 +49,8 @@ class Spec:
             values |= found.check_values(own, tuple(map(Path, self.folders)))
             plugin = found(**values | found.check_values(adopted, folders=()))
         plugin.name = self.name
+        for name in self.values.keys() & adopted.keys() if self.recorded else ():
+            plugin.warn(f"{name} describes what was shown, so the recording's value stands.")
         return plugin
 
     def with_values(self, **values: Any) -> "Spec":
@@ -85,16 +87,22 @@ def blamed(name: str, kind: type[BciloopError]) -> Iterator[None]:
         raise blame(name, error, kind) from error
 
 
-def with_live_value(plugin: P, key: str, value: Any) -> P:
-    """A copy of the plug-in on which a live change can be tried."""
+def try_live_value(plugin: P, key: str, value: Any, check: Callable[[P], object]) -> Any:
+    """The value as plain data, once `check` has accepted a copy of the plug-in that has it.
+
+    The copy also has the values accepted before, which may still be on their way with a block.
+    """
     checked = plugin.check_values({key: value})
     live = [name for name, declared in plugin.declarations().items() if declared.live]
     if key not in live:
         others = f" These can: {listed(live)}." if live else ""
         raise ParameterError(key, f"cannot change during a run.{others}")
+    accepted = vars(plugin).get("_accepted_values", {}) | checked
     trial = copy.copy(plugin)
-    vars(trial).update(checked)
-    return trial
+    vars(trial).update(accepted)
+    check(trial)
+    vars(plugin)["_accepted_values"] = accepted
+    return trial.parameters()[key]
 
 
 def apply_live_values(plugin: Plugin, updates: dict[str, Any]) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bciloop.modules.block import Block, concatenate
 from bciloop.modules.paradigm import Paradigm
-from bciloop.modules.plugins.filter import Examples, Filter
+from bciloop.modules.plugins.filter import Examples, Feeder, Filter
 from bciloop.modules.signal import Signal
 from bciloop.modules.states import Change, StateLog
 from bciloop.modules.testing import streams
@@ -74,10 +74,10 @@ def check_filter(
 
 def _run(plugin: Filter, blocks: Iterable[Block]) -> Block:
     plugin.start()
-    outputs = []
+    feeder, outputs = Feeder(plugin), []
     for block in blocks:
         before, states = block.data.copy(), dict(block.states)
-        output = plugin.process(block)
+        output = feeder.feed(block)
         untouched = np.array_equal(block.data, before) and block.states == states
         require(untouched, plugin, "it must not alter its input.")
         require(isinstance(output, Block), plugin, "process must return a block.")

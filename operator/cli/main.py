@@ -7,9 +7,9 @@ from importlib import import_module
 
 import typer
 
-from bciloop.modules.errors import BciloopError
+from bciloop.modules.errors import BciloopError, InputError, RunError, blame
 from bciloop.operator.cli import commands
-from bciloop.operator.cli.terminal import install_logging, print_error
+from bciloop.operator.cli.terminal import install_logging, json_printed, print_error, print_json
 
 app = typer.Typer(
     help="Closed-loop brain-computer interfaces. Research software, not a medical device.",
@@ -37,7 +37,28 @@ def main() -> None:
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     install_logging()
     try:
+        for argument in sys.argv[1:]:
+            _check_text(argument)
         app()
     except BciloopError as error:
-        print_error(error)
-        sys.exit(error.exit_status)
+        _fail(error)
+    except OSError as error:
+        _fail(InputError(f"{error.filename or 'the system'}: {error.strerror or error}."))
+    except Exception as error:
+        if os.environ.get("BCILOOP_TRACEBACK"):
+            raise
+        _fail(RunError(f"{blame('bciloop', error)}. BCILOOP_TRACEBACK=1 shows the traceback."))
+
+
+def _check_text(argument: str) -> None:
+    try:
+        argument.encode()
+    except UnicodeEncodeError:
+        raise InputError(f"{argument!a} is not valid text in this terminal's encoding.") from None
+
+
+def _fail(error: BciloopError) -> None:
+    print_error(error)
+    if "--json" in sys.argv and not json_printed():
+        print_json({"error": str(error)})
+    sys.exit(error.exit_status)

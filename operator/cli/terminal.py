@@ -25,7 +25,7 @@ class _Terminal(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self._drawn = False
+        self._drawn = self.json_printed = False
         self._logged = time.monotonic()
         self._said: dict[str, float] = {}
 
@@ -36,7 +36,9 @@ class _Terminal(logging.Handler):
                 self.line(("warning: " if record.levelno >= logging.WARNING else "") + text)
             self._said = dict(list(self._said.items())[-50:]) | {text: now}
         elif sys.stderr.isatty():
-            self._write("\r\033[K" + text[: shutil.get_terminal_size().columns - 1])
+            # It stands above the cursor, so that what the user is typing stays.
+            text = text[: shutil.get_terminal_size().columns - 1]
+            self._write(f"\0337\033[A\r\033[K{text}\0338" if self._drawn else f"{text}\n")
             self._drawn = True
         elif now - self._logged >= _LOGGED_STATUS_SECONDS:
             self._logged = now
@@ -48,7 +50,7 @@ class _Terminal(logging.Handler):
 
     def clear(self) -> None:
         if self._drawn:
-            self._write("\r\033[K")
+            self._write("\033[A\r\033[J")
         self._drawn = False
 
     def _write(self, text: str) -> None:
@@ -86,6 +88,11 @@ def print_error(error: Exception) -> None:
 def print_json(result: Mapping[str, Any]) -> None:
     _TERMINAL.clear()
     print(json.dumps(_jsonable(result)))
+    _TERMINAL.json_printed = True
+
+
+def json_printed() -> bool:
+    return _TERMINAL.json_printed
 
 
 @contextmanager

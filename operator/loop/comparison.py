@@ -26,6 +26,7 @@ class Comparison:
     def __init__(self, recording: RunFile, *, verify: bool) -> None:
         self._recording, self._verify = recording, verify
         self._controls, self._decisions = recording.controls(), recording.messages("decision")
+        self._digests = recording.messages("digest")
         self.exact = recording.header.get("installation") == installation()
         self.difference: Difference | None = None
         self.departure: str | None = None
@@ -42,6 +43,15 @@ class Comparison:
         elif not _same_bits(block, recorded):
             first = min(block, recorded, key=lambda either: either.index)
             self._note(Difference(first.index, first.start, "the control signal differs"))
+
+    def digest(self, made: wire.Message) -> None:
+        """A run without a model has no control signal, but a checksum of its decoder's input."""
+        recorded = next(self._digests, None)
+        if recorded is None:
+            self._note_unmatched(Difference(made["block"], made["sample"], "the features differ"))
+        elif made != recorded:
+            first = min(made, recorded, key=lambda either: either["block"])
+            self._note(Difference(first["block"], first["sample"], "the features differ"))
 
     def decision(self, made: wire.Message) -> None:
         recorded = next(self._decisions, None)
@@ -64,6 +74,8 @@ class Comparison:
         """After the replay's end. A run that broke off may lack the output of its last blocks."""
         if self.wants_control and (block := next(self._controls, None)):
             self._note(Difference(block.index, block.start, "only the run has output"))
+        if self.wants_control and (digest := next(self._digests, None)):
+            self._note(Difference(digest["block"], digest["sample"], "the features differ"))
         if decision := next(self._decisions, None):
             self._note(Difference(decision["block"], decision["sample"], "only the run decides"))
         end = self._recording.end

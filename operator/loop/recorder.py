@@ -3,7 +3,11 @@
 import itertools
 import os
 import re
+import sys
 import threading
+import unicodedata
+import zlib
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -14,11 +18,17 @@ from bciloop.modules.transport import wire
 
 SYNC_SECONDS = 0.5
 _LARGE = 65536
+_RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")  # by Windows
 
 
 def safe_name(text: str) -> str:
-    """Text as part of a path, on any system."""
-    return re.sub(r"[^\w-]+", "_", text).strip("_")[:60] or "_"
+    """Text as part of a path, on any system. Two texts never give the same."""
+    text = unicodedata.normalize("NFC", text)
+    kept = "".join(c if c in "-_. " or unicodedata.category(c)[0] in "LMN" else "_" for c in text)
+    kept = kept[:40].strip(". ")
+    if kept and kept == text and not _RESERVED.fullmatch(kept):
+        return kept
+    return f"{kept.replace('.', '_')}~{zlib.crc32(text.encode(errors='replace')):08x}"
 
 
 def claim_file(data_dir: Path, subject: str, name: str, suffix: str) -> Path:
@@ -102,5 +112,10 @@ class Recorder:
     def _sync(self, descriptor: int, *, vital: bool) -> None:
         try:
             os.fsync(descriptor)
+            if sys.platform == "darwin":  # there fsync leaves the data in the drive's own cache
+                import fcntl
+
+                with suppress(OSError):  # not every file system can
+                    fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
         except OSError as error:
             self._error = self._error or (error if vital else None)

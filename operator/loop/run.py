@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import Any
 
 from bciloop.modules.block import Block
-from bciloop.modules.errors import BciloopError, InputError
+from bciloop.modules.errors import BciloopError, InputError, blame
 from bciloop.modules.formats import run_file
 from bciloop.modules.progress import show_status
 from bciloop.modules.transport import wire
@@ -84,6 +84,9 @@ class Run:
             pass
         except BciloopError as error:
             exchange.error = error
+        except Exception as error:  # the file must not read as complete
+            exchange.error = blame("the Operator", error)
+            exchange.error.__cause__ = error
         finally:
             logger.removeHandler(forwarder)
             outcome = self._close()
@@ -231,6 +234,8 @@ class Run:
             self._last_choice = str(message["details"].get("text", message["choice"] or ""))
             if self._comparison:
                 self._comparison.decision(message)
+        elif kind == "digest" and self._comparison and self._comparison.wants_control:
+            self._comparison.digest(message)
         elif kind == "closed":
             self.stop()
         elif kind == "refit":

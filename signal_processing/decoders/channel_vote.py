@@ -78,5 +78,3 @@ class ChannelVote(Decoder):
             truths.append(examples.labels[scored])
         accuracy = balanced_accuracy(np.concatenate(truths), np.concatenate(guesses))
         return max(accuracy - 1 / len(self.paradigm.classes), _LEAST_WEIGHT)
-
-

@@ -1,14 +1,16 @@
 """When a command to move lapses."""
 
+import math
 import time
 
 import numpy as np
 import pytest
+from processes import wait_for
 
 from bciloop.application.outputs.courier import Courier
 from bciloop.application.outputs.dispatch import Dispatch
 from bciloop.application.outputs.udp import Udp
-from bciloop.modules import Block, Signal
+from bciloop.modules import Block, Output, Signal
 from bciloop.modules.plugins.task import Outbox
 
 SLOW = Signal(("x",), 0.5, source_rate=256)
@@ -47,3 +49,40 @@ def test_only_an_output_without_an_address_shows_what_it_would_send():
         dispatch = Dispatch(outputs, SLOW)
         dispatch.send("A", None)
         assert dispatch.preview == preview
+
+
+class Picky(Output):
+    def start(self):
+        self.got = []
+
+    def send(self, text):
+        self.got.append(text.encode("ascii"))
+
+    def move(self, command):
+        self.got.append(command)
+
+    def follow(self, block):
+        self.got.append("block")
+        self.courier.move(None, 0.0)
+
+
+def test_neutral_does_not_wait_behind_blocks_and_one_bad_text_holds_up_no_other():
+    output = Picky()
+    output.courier = courier = Courier(output)
+    courier.move("forward", math.inf)
+    for text in ("a", "é", "help"):
+        courier.send(text)
+    courier.follow(block(1))
+    courier.follow(block(1))
+    courier.start()
+    wait_for(lambda: getattr(output, "got", []).count("block") == 2)
+    courier.close()
+    courier.join()
+
+    assert [one for one in output.got if one != "forward"] == [
+        b"a",
+        b"help",
+        "block",
+        None,
+        "block",
+    ]

@@ -59,6 +59,9 @@ class Demeans(Filter):
 
 
 class TakesLast(Filter):
+    def configure(self, signal):
+        return signal
+
     def process(self, block):
         return block.with_data(block.data + 0 * block.data[0, -1])
 

@@ -139,7 +139,28 @@ def test_the_file_is_synced_on_another_thread_and_names_are_never_reused(monkeyp
     assert recorder.SYNC_SECONDS <= 1
     assert threading.get_ident() not in threads
     assert len(set(paths)) == 3
-    assert {path.parents[1] for path in paths} == {Path("data/A_b")}
+    assert {path.parents[2] for path in paths} == {Path("data")}
+
+
+def test_no_two_subjects_share_a_folder():
+    names = [
+        "P.01",
+        "P 01",
+        "P/01",
+        "P:01",
+        "P_01",
+        "रीता",
+        "रिता",
+        "",
+        ".",
+        "..",
+        "a" * 99,
+        "a" * 98,
+    ]
+    folders = [recorder.safe_name(name) for name in names]
+    assert len(set(folders)) == len(names)
+    assert folders[:2] == names[:2] and not {"", ".", ".."} & set(folders)
+    assert recorder.safe_name("AUX") != "AUX"
 
 
 def test_large_blocks_pass_whole_through_shared_memory():

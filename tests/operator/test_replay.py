@@ -162,3 +162,14 @@ def test_a_new_speed_of_playback_counts_from_the_present_block():
     playback.changed()
     first, _, second = playback.due(), playback.read(), playback.due()
     assert first < 20 and second - first == pytest.approx(8 / 256 / 2)
+
+
+def test_a_calibration_run_is_verified_by_its_features():
+    (run,) = simulate("speller", QUICK | {"steps": []})
+    assert replay(run["file"], verify=True)["identical"]
+    changed = replay(run["file"], verify=True, values={"bandpass.high": "5 Hz"})
+    assert changed["first_difference"]["what"] == "the features differ"
+
+
+def test_a_failure_is_one_json_object_too():
+    assert "absent" in bciloop_json("info", "absent", status=2)["error"]

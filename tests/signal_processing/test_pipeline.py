@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from kit import filtered, pipeline
+from kit import ROOT, filtered, pipeline
 from scipy.signal import butter, sosfilt
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
@@ -186,3 +186,24 @@ def test_plain_lda_gives_scikit_learns_log_odds():
 def test_lda_copes_with_a_singular_covariance(extra):
     data = np.vstack([NOISE + np.outer([2, 0, 0], LABELS), extra])
     assert np.mean((trained(data, LABELS) > 0) == LABELS) == pytest.approx(0.841, abs=0.03)
+
+
+def test_a_plain_filter_keeps_its_memory_across_blocks_without_columns():
+    envelope = f"{ROOT}/examples/envelope_filter.py:Envelope"
+    sparse, whole = (
+        filtered(["windows", "band-power", envelope], SIGNAL, NOISE, size=n) for n in (8, 2560)
+    )
+    np.testing.assert_allclose(sparse.data, whole.data)
+
+
+def test_a_live_change_is_checked_together_with_those_still_on_their_way():
+    filters = pipeline(["bandpass"], SIGNAL)
+    assert filters.try_change("bandpass", "low", "10 Hz") == 10
+    with pytest.raises(InputError, match="must be below high"):
+        filters.try_change("bandpass", "high", "5 Hz")
+
+
+def test_nothing_is_made_from_paused_samples():
+    changes = [Change(1000, "Paused", 1), Change(1500, "Paused", 0)]
+    found = filtered(["windows"], SIGNAL, NOISE, changes).samples.tolist()
+    assert found == [s for s in range(255, 2560, 32) if s < 1000 or s - 255 >= 1500]

@@ -75,10 +75,11 @@ def test_lost_samples_keep_their_place_as_nan():
     timeline = Timeline(Signal(("Cz",), RATE))
     blocks = [
         *feed(timeline, 1),
-        *timeline.blocks(chunk(lost=5, changes=[Change(1, "Key", 3)]), 20 / RATE),
+        *timeline.blocks(chunk(lost=np.int64(5), changes=[Change(1, "Key", 3)]), 20 / RATE),
     ]
 
     assert [(block.start, block.end) for block in blocks] == [(0, 8), (8, 13), (13, 21)]
+    assert type(blocks[2].start) is int
     assert np.isnan(blocks[1].data).all()
     assert changes(blocks) == [(1, 8, "Gap", 1), (2, 13, "Gap", 0), (2, 14, "Key", 3)]
 
