@@ -7,14 +7,13 @@ that fails raises `RunError`.
 
 import logging
 import os
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from importlib import import_module
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from bciloop.modules.errors import InputError, suggest
-from bciloop.modules.formats import model_file
 from bciloop.modules.formats.model_file import Model, check_model_path
 from bciloop.modules.formats.reading import is_run_file, read
 from bciloop.modules.formats.run_file import RunFile
@@ -23,23 +22,51 @@ from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import Launcher, at
 from bciloop.operator.launcher.overrides import for_playback, overridden
 from bciloop.operator.loop.crew import Remote
-from bciloop.operator.loop.plan import Plan
-from bciloop.operator.loop.preflight import check_plan
-from bciloop.operator.loop.recorder import claim_file, safe_name
+from bciloop.operator.loop.plan import Plan, has_screen
+from bciloop.operator.loop.preflight import check_plan, check_training
 from bciloop.operator.loop.replay import Replay
 from bciloop.operator.loop.session import Session
+from bciloop.operator.models import load_model, save_model
 
 __all__ = [
+    "Console",
     "Replay",
     "Session",
     "check",
     "evaluate",
+    "export",
+    "import_bci2000",
     "prepare",
     "prepare_replay",
     "replay",
     "run",
+    "study",
     "train",
+    "write_report",
 ]
+
+# These bring libraries that a run has no use for, so they load when they are asked for.
+_ELSEWHERE = {
+    "Console": "console.server",
+    "export": "export.exporting",
+    "import_bci2000": "bci2000.conversion",
+    "study": "studies.study",
+    "write_report": "reports.report",
+}
+
+if TYPE_CHECKING:
+    from bciloop.operator.bci2000.conversion import import_bci2000
+    from bciloop.operator.console.server import Console
+    from bciloop.operator.export.exporting import export
+    from bciloop.operator.reports.report import write_report
+    from bciloop.operator.studies.study import study
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _ELSEWHERE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"bciloop.operator.{_ELSEWHERE[name]}"), name)
+
 
 File: TypeAlias = str | os.PathLike[str]
 Values: TypeAlias = Mapping[str, Any] | None
@@ -71,14 +98,15 @@ def prepare(
     if seed is not None and not 0 <= seed < 2**63:
         raise InputError("the seed must be a whole number, 0 or more.")
     found = _chain(chain, config)
-    if not (fast or headless or "application" in remote or _has_screen()):
-        with at(found.place):
-            fast = overridden(found, values or {}).source.use == "simulator"
+    with at(found.place):
+        simulated = overridden(found, values or {}).source.use == "simulator"
+    if not (fast or headless or "application" in remote or has_screen()):
+        fast = simulated
         headless = True
         logger.warning("there is no screen, so this runs %sheadless.", "fast and " * fast)
     plan = Plan(
         found,
-        model=_load_model(model, Path(data_dir), subject, found.name),
+        model=load_model(model, Path(data_dir), subject, found.name, for_a_person=not simulated),
         subject=subject,
         data_dir=Path(data_dir) if record else None,
         fast=fast,
@@ -113,7 +141,9 @@ def check(
         headless=True,
     )
     plans = session.plans()
-    setup = [check_plan(plan) for plan in plans][-1]
+    setups = [check_plan(plan) for plan in plans]
+    check_training(plans, setups)
+    setup = setups[-1]
     return {
         "chain": setup.entries,
         "runs": [plan.name for plan in plans],
@@ -144,15 +174,18 @@ def prepare_replay(
 
     The speed is by default real time in a window, and else the fastest possible.
     """
-    given = _load_model(model, Path(data_dir), subject, chain)
     recording = read(file) if is_run_file(file) else None
     run_file = recording if isinstance(recording, RunFile) else None
     if verify and run_file is None:
         raise InputError(f"--verify compares with a bciloop run file, and {file} is not one.")
+    if run_file and subject == SUBJECT:
+        subject = run_file.origin().subject or subject
+    own_chain = str(run_file.header["chain"].get("name")) if run_file else None
+    given = load_model(model, Path(data_dir), subject, chain or own_chain)
 
     updates = []
     if run_file and chain is None:
-        found = run_file_chain(run_file, trusted=trust_plugins)
+        found = _recorded_chain(run_file, trusted=trust_plugins)
         updates = ["parameters"] if given else ["parameters", "model"]
     else:
         launcher = Launcher(config)
@@ -162,7 +195,7 @@ def prepare_replay(
     if given is None and recorded and (chain is None or _learns_alike(found, recorded)):
         given = Model.from_message(recorded)
 
-    windowed = not headless and _has_screen()
+    windowed = not headless and has_screen()
     pace = speed or (1.0 if windowed else "max")
     own = {"file": os.fspath(file), "speed": pace, "updates": updates}
     played = _playing(found, values, labels, window, **own)
@@ -197,12 +230,7 @@ def train(
         check_model_path(Path(output))
     played = _playing(_chain(chain, config), values, labels, window)
     model = train_and_score(played, _as_list(files), seed)
-    path = (
-        Path(output)
-        if output
-        else claim_file(Path(data_dir), subject, played.name, model_file.SUFFIX)
-    )
-    model.save(path)
+    path = save_model(model, Path(data_dir), subject, Path(output) if output else None)
     return {"model": str(path), **model.about["scores"]}
 
 
@@ -221,13 +249,13 @@ def evaluate(
     """Score the chain: on `test`, else leaving one file out, else in five folds in time order."""
     from bciloop.operator.offline.evaluation import evaluate_chain
 
-    played = _playing(Launcher(config).chain(chain), values, labels, window)
+    played = _playing(_chain(chain, config), values, labels, window)
     return evaluate_chain(
         played, _as_list(files), _as_list(test), seed, shuffle=shuffle_labels
     ).scores
 
 
-def run_file_chain(run_file: RunFile, *, trusted: bool) -> Chain:
+def _recorded_chain(run_file: RunFile, *, trusted: bool) -> Chain:
     try:
         return Chain.from_recording(run_file.header["chain"], run_file.path.name, trusted=trusted)
     except (KeyError, TypeError, ValueError) as error:
@@ -260,29 +288,6 @@ def _learns_alike(chain: Chain, model: Mapping[str, Any]) -> bool:
 
 def _as_list(files: Sequence[File] | File) -> list[File]:
     return [files] if isinstance(files, str | os.PathLike) else list(files)
-
-
-def _has_screen() -> bool:
-    shown = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
-    return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in shown)
-
-
-def _load_model(
-    model: File | None, data_dir: Path, subject: str, chain: str | None
-) -> Model | None:
-    """ "last" is the subject's newest model: for this chain, if there is one."""
-    if model != "last":
-        return None if model is None else Model.load(Path(model))
-    folder = data_dir / safe_name(subject)
-    paths = [path for path in folder.glob(f"*/*{model_file.SUFFIX}") if path.stat().st_size]
-    own = [path for path in paths if chain and path.stem.partition("-")[2] == safe_name(chain)]
-    if not paths:
-        raise InputError(f"there is no model in {folder}. Run without --model to calibrate.")
-    newest = max(
-        own or paths, key=lambda path: (path.parent.name, path.name[:6], path.stat().st_mtime)
-    )
-    logger.info("using the model %s", newest)
-    return Model.load(newest)
 
 
 def _remote(roles: Sequence[str], listen: str | None, keys: File | None) -> Remote | None:

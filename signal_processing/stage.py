@@ -36,6 +36,7 @@ class SignalProcessingStage(Stage):
             "entries": pipeline.entries(),
             "control": asdict(pipeline.output),
             "trained": pipeline.trained,
+            "trainable": any(node.filter.trainable for node in pipeline.nodes),
         }
 
     def on_start(self, mode: Message) -> None:

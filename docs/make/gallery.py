@@ -22,7 +22,8 @@ DOCS = Path(__file__).resolve().parents[1]
 SIZE, COLUMNS = (480, 270), 3
 OPENING = """# Gallery of chains
 
-Each runs as it stands, on the simulated participant: `bciloop run NAME`. `bciloop list NAME` shows its filters.
+Each runs as it stands, on the simulated participant: `bciloop run NAME`.
+`bciloop list NAME` shows its filters.
 The pictures are frames of such runs, made by `python docs/make/gallery.py`.
 """
 

@@ -102,7 +102,9 @@ def _from_file(base: type[P], use: str) -> type[P]:
     file, _, class_name = use.rpartition(":") if ".py:" in use else (use, "", "")
     path = Path(file).resolve()
     if not path.is_file():
-        raise InputError(f"there is no plug-in file {path}.")
+        raise InputError(
+            f"there is no plug-in file {path}. If it has moved, say where: --set NAME.use=FILE:CLASS."
+        )
     module = _import_file(path, path.read_bytes())
 
     defined = [plugin.__name__ for plugin in _defined_in(base, module)]

@@ -87,7 +87,7 @@ def print_error(error: Exception) -> None:
 
 def print_json(result: Mapping[str, Any]) -> None:
     _TERMINAL.clear()
-    print(json.dumps(_jsonable(result)))
+    print(json.dumps(jsonable(result)))
     _TERMINAL.json_printed = True
 
 
@@ -130,13 +130,13 @@ def own_command(*arguments: object) -> str:
     return shlex.join(words)
 
 
-def _jsonable(value: Any) -> Any:
+def jsonable(value: Any) -> Any:
     if hasattr(value, "tolist"):
-        return _jsonable(value.tolist())
+        return jsonable(value.tolist())
     if isinstance(value, Mapping):
-        return {str(key): _jsonable(item) for key, item in value.items()}
+        return {str(key): jsonable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_jsonable(item) for item in value]
+        return [jsonable(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
     if isinstance(value, bytes):

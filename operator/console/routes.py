@@ -9,7 +9,7 @@ from aiohttp import web
 from pydantic import ValidationError
 
 from bciloop.modules.errors import BciloopError, InputError
-from bciloop.operator.cli.terminal import _jsonable
+from bciloop.operator.cli.terminal import jsonable
 from bciloop.operator.console.commands import Commands
 from bciloop.operator.console.folders import Folders
 
@@ -74,7 +74,7 @@ def make_app(commands: Commands, folders: Folders, port: int, token: str) -> web
             return _refusal(f"{'.'.join(map(str, first['loc']))}: {first['msg']}.")
         except BciloopError as error:
             return _refusal(str(error))
-        return web.json_response(_jsonable(answer))
+        return web.json_response(jsonable(answer))
 
     app = web.Application(middlewares=[guard])
     app.router.add_get(f"/{token}", to_page)

@@ -16,6 +16,7 @@ from bciloop.operator import api
 from bciloop.operator.console.commands import Commands
 from bciloop.operator.console.folders import Folders
 from bciloop.operator.console.routes import make_app
+from bciloop.operator.loop.plan import has_screen
 from bciloop.operator.loop.steering import Steerable
 
 __all__ = ["Console"]
@@ -50,7 +51,7 @@ class Console:
         self._quit = threading.Event()
         self._commands = Commands(
             folders,
-            headless=headless or not api._has_screen(),
+            headless=headless or not has_screen(),
             trusting=trust_plugins,
             quit=self.quit,
         )

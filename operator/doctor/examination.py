@@ -17,7 +17,7 @@ from bciloop.operator.doctor import blinking, listening, quality, surroundings
 from bciloop.operator.doctor.screen_delay import recorded_delay
 from bciloop.operator.launcher.files import at
 from bciloop.operator.launcher.settings import ChainSettings
-from bciloop.operator.loop.plan import Plan
+from bciloop.operator.loop.plan import Plan, has_screen
 from bciloop.operator.loop.session import Session
 from bciloop.source.stage import configure_source
 
@@ -40,7 +40,7 @@ def examine(
     if not 1 <= seconds <= _MOST_SECONDS:
         raise InputError(f"--seconds is {seconds:g}, but must be from 1 to {_MOST_SECONDS:g}.")
     session = api.prepare(chain, values=values, config=config, headless=True)
-    plan, windowed = session.plans()[0], not headless and api._has_screen()
+    plan, windowed = session.plans()[0], not headless and has_screen()
     if photodiode and not windowed:
         raise InputError("--photodiode needs a screen to show the patch on.")
     with at(plan.chain.place):

@@ -67,6 +67,18 @@ def for_playback(chain: Chain) -> Chain:
     )
 
 
+def addressed(chain: Chain, values: Mapping[str, Any]) -> set[str]:
+    """One spelling of each key, so that `speller.copy` and `application.copy` are seen to clash."""
+    keys = set()
+    for key in entries.dotted(dict(values)):
+        try:
+            spec, parameter = find_part(chain, key)
+            keys.add(f"{spec.name}.{parameter}")
+        except InputError:
+            keys.add(key)
+    return keys
+
+
 def find_part(chain: Chain, key: str) -> tuple[Spec, str]:
     """The plug-in that a key addresses, by its name or else by its `use`, and the parameter."""
     first, _, rest = key.partition(".")
@@ -111,6 +123,8 @@ def _set(chain: Chain, key: str, value: Any, folder: Path) -> Chain:
 def _set_listed(spec: Spec, parameter: str, value: Any, folder: Path) -> Spec:
     if parameter == "use":
         use = entries.located(entries.expect(value, str, f"{spec.name}.use"), folder)
+        if spec.recorded and entries.default_name(use) == entries.default_name(spec.use):
+            return replace(spec, use=use, trusted=True)  # a recording's plug-in, which has moved
         return spec if use == spec.use else Spec(use, spec.name, spec.inputs, folders=[str(folder)])
     if parameter == "input":
         names = value.split(",") if isinstance(value, str) else value

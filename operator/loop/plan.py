@@ -1,5 +1,7 @@
 """What one run is to be, and what it came to."""
 
+import os
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -29,6 +31,7 @@ class Plan:
     last: bool = True
     warn: bool = True
     needs_model: bool = False
+    after_training: bool = False
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Setup:
     origin: Origin | None
     simulated: bool
     trained: bool
+    trainable: bool
 
 
 @dataclass(frozen=True)
@@ -58,3 +62,8 @@ class Outcome:
 
     def as_table(self) -> dict[str, Any]:
         return vars(self) | {"file": self.file and str(self.file)}
+
+
+def has_screen() -> bool:
+    shown = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
+    return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in shown)

@@ -1,7 +1,9 @@
 """Checking the whole chain, in the modules that will run it, before any data flow."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 
+from bciloop.modules.errors import InputError
 from bciloop.modules.paradigm import Origin, Paradigm
 from bciloop.modules.signal import Signal
 from bciloop.operator.launcher.files import at
@@ -9,6 +11,7 @@ from bciloop.operator.launcher.settings import ChainSettings
 from bciloop.operator.loop.exchange import Exchange
 from bciloop.operator.loop.one_process import OneProcess
 from bciloop.operator.loop.plan import Plan, Setup
+from bciloop.signal_processing.model_check import difference
 
 
 def preflight(exchange: Exchange, plan: Plan) -> Setup:
@@ -65,7 +68,24 @@ def preflight(exchange: Exchange, plan: Plan) -> Setup:
         source["origin"] and Origin(**source["origin"]),
         source["simulated"],
         processing["trained"],
+        processing["trainable"],
     )
+
+
+def check_training(plans: Sequence[Plan], setups: Sequence[Setup]) -> None:
+    """A run after training must suit the model that the first run's signal will give."""
+    for plan, setup in zip(plans, setups, strict=True):
+        if not plan.after_training:
+            continue
+        chooses = [spec.use for spec in plan.chain.filters[:1]] == ["channels"]
+        with at(plan.chain.place):
+            if not setup.trainable:
+                raise InputError("it has a train step, but no filter that is trained.")
+            if found := difference(setups[0].signal, setup.signal, channels=not chooses):
+                raise InputError(
+                    f'the model will be trained with {found[0]}, but the step "{plan.name}" has '
+                    f"{found[1]}. Give both runs the same source."
+                )
 
 
 def check_plan(plan: Plan) -> Setup:

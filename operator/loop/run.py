@@ -22,7 +22,7 @@ from bciloop.operator.loop.crew import Crew
 from bciloop.operator.loop.exchange import Exchange, Stopped
 from bciloop.operator.loop.installation import installation
 from bciloop.operator.loop.plan import Outcome, Plan, Setup
-from bciloop.operator.loop.preflight import preflight
+from bciloop.operator.loop.preflight import check_training, preflight
 from bciloop.operator.loop.recorder import Recorder, claim_file
 from bciloop.operator.loop.refitting import Refitter
 from bciloop.operator.loop.timing import Timing
@@ -74,9 +74,9 @@ class Run:
         logger.addHandler(forwarder)
         exchange.listener = self._take
         try:
-            for plan in later:
-                preflight(exchange, plan)
+            setups = [preflight(exchange, plan) for plan in later]
             self.setup = preflight(exchange, self.plan)
+            check_training([self.plan, *later], [self.setup, *setups])
             with at(self.plan.chain.place):
                 self._start(self.setup)
             self._follow()

@@ -14,18 +14,17 @@ from typing import Any
 import numpy as np
 
 from bciloop.modules.errors import BciloopError, InputError
-from bciloop.modules.formats import model_file
 from bciloop.modules.formats.model_file import Model
 from bciloop.operator.launcher.chain import Chain, RunStep, TrainStep
 from bciloop.operator.launcher.files import at
-from bciloop.operator.launcher.overrides import for_playback, overridden
+from bciloop.operator.launcher.overrides import addressed, for_playback, overridden
 from bciloop.operator.loop.crew import Crew, Remote
 from bciloop.operator.loop.one_process import OneProcess
 from bciloop.operator.loop.plan import Outcome, Plan
 from bciloop.operator.loop.processes import Processes
-from bciloop.operator.loop.recorder import claim_file
 from bciloop.operator.loop.run import Run
 from bciloop.operator.loop.steering import Steerable
+from bciloop.operator.models import save_model
 
 logger = logging.getLogger("bciloop")
 
@@ -35,6 +34,7 @@ class SessionResult:
     """`runs` has a table for each run; `models` one for each training, with its file and scores."""
 
     seed: int
+    stopped: bool = False
     runs: list[dict[str, Any]] = field(default_factory=list)
     models: list[dict[str, Any]] = field(default_factory=list)
 
@@ -108,18 +108,28 @@ class Session(Steerable[SessionResult]):
             )
             files.setdefault(step.name, []).extend([outcome.file] if outcome.file else [])
             self._stop_wanted |= outcome.stopped
+        self.result.stopped = self._stop_wanted
         return self.result
 
     def _plan(self, step: RunStep, number: int) -> Plan:
         with at(f'{self._chain.place}, step "{step.name}"'):
-            own = {key: value for key, value in step.values.items() if key not in self._values}
+            taken = addressed(self._chain, self._values)
+            own = {
+                k: v for k, v in step.values.items() if not addressed(self._chain, {k: v}) & taken
+            }
             chain: Chain = overridden(self._chain, own, Path(self._chain.application.folders[0]))
         # Each run has noise and stimuli of its own, or a test would repeat its training data.
         entropy = [self.result.seed, zlib.crc32(step.name.encode()), number]
         seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
         last = number == len(self._steps) - 1
         return replace(
-            self._template, chain=chain, name=step.name, seed=seed, last=last, warn=number == 0
+            self._template,
+            chain=chain,
+            name=step.name,
+            seed=seed,
+            last=last,
+            warn=number == 0,
+            after_training=any(isinstance(s, TrainStep) for s in self._steps[:number]),
         )
 
     def _conduct(self, plan: Plan, *, first: bool) -> Outcome:
@@ -147,7 +157,6 @@ class Session(Steerable[SessionResult]):
         template, chain = self._template, self._chain
         assert template.data_dir is not None
         model = train_and_score(for_playback(chain), files, self.result.seed, scores=step.scores)
-        path = claim_file(template.data_dir, template.subject, chain.name, model_file.SUFFIX)
-        model.save(path)
+        path = save_model(model, template.data_dir, template.subject)
         self.result.models.append({"file": str(path), "scores": model.about["scores"]})
         return model

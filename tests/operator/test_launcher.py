@@ -154,3 +154,17 @@ def test_the_examples_run_together():
 def test_no_break_spaces_from_a_web_page_count_as_blanks_outside_quotes():
     Path("launcher.toml").write_text(BASE + 'description\xa0=\xa0"a\xa0b"', "utf-8")
     assert Launcher().chain().description == "a\xa0b"
+
+
+@pytest.mark.parametrize("values", [{"speller.copy": "HI"}, {"application": {"copy": "HI"}}])
+def test_set_wins_over_a_step_however_the_key_is_spelled(values):
+    plans = api.prepare("speller", values=values, headless=True).plans()
+    assert [plan.chain.application.values["copy"] for plan in plans] == ["HI", "HI"]
+
+
+def test_training_that_cannot_work_is_refused_before_the_calibration():
+    with pytest.raises(InputError, match="a rate of 512 Hz"):
+        checked(BASE.replace('run = "second"', 'run = "second", set = { source.rate = 128 }'))
+    steps = [{"run": "a"}, {"train": "a"}, {"run": "b"}]
+    with pytest.raises(InputError, match="no filter that is trained"):
+        api.check(config=ROOT / "examples/launcher.toml", values={"steps": steps})

@@ -173,3 +173,18 @@ def test_a_calibration_run_is_verified_by_its_features():
 
 def test_a_failure_is_one_json_object_too():
     assert "absent" in bciloop_json("info", "absent", status=2)["error"]
+
+
+def test_a_person_is_not_given_the_simulated_participants_model():
+    simulate("speller", QUICK)
+    with pytest.raises(InputError, match="only models of the simulated participant"):
+        api.check(model="last", values={"source.use": "cyton", "source.port": "COM3"})
+
+
+def test_a_plugin_that_has_moved_keeps_its_recorded_parameters():
+    bciloop("init")
+    run = simulate("mine", QUICK | {"SoftClip.limit": "40 uV"})[-1]
+    Path("my_filter.py").rename("moved.py")
+    assert replay(run["file"], verify=True, values={"SoftClip.use": "moved.py:SoftClip"})[
+        "identical"
+    ]

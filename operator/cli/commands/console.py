@@ -45,10 +45,10 @@ def console(
 def announce(url: str, *, browser: bool) -> None:
     import webbrowser
 
-    from bciloop.operator import api
+    from bciloop.operator.loop.plan import has_screen
 
     logging.getLogger("bciloop").info("The console is at %s", url)
-    if browser and api._has_screen():  # some browsers do not return until they are closed
+    if browser and has_screen():  # some browsers do not return until they are closed
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 

@@ -1,5 +1,6 @@
 """The commands that set the four processes going: run and replay."""
 
+import logging
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import asdict
@@ -8,7 +9,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from bciloop.modules.errors import BciloopError, InputError
+from bciloop.modules.errors import BciloopError, InputError, RunError
 from bciloop.operator.cli import options
 from bciloop.operator.cli.commands.console import Browser, Port, TrustPlugins, announce
 from bciloop.operator.cli.terminal import describe, own_command, print_json, quiet_output, say
@@ -46,6 +47,7 @@ def run(
     While it runs, type KEY=VALUE to change a live parameter, or pause, resume, stop or note TEXT.
     """
     from bciloop.operator import api
+    from bciloop.operator.loop.plan import has_screen
 
     session = api.prepare(
         chain,
@@ -57,7 +59,7 @@ def run(
         seed=seed,
         fast=fast,
         # Without a screen a simulation would go fast, and leave nothing to watch.
-        headless=headless or (console and not api._has_screen()),
+        headless=headless or (console and not has_screen()),
         record=record,
         single_process=single_process,
         remote=remote or (),
@@ -79,7 +81,10 @@ def run(
             stack.enter_context(quiet_output())
             session.conduct()
     except KeyboardInterrupt:
-        pass  # in training; the runs are on disk
+        session.result.stopped = True
+        logging.getLogger("bciloop").warning(
+            "stopped in training. The runs are kept, and `bciloop train` makes a model of them."
+        )
     except BciloopError as error:
         failure["error"] = str(error)
         raise
@@ -136,6 +141,8 @@ def replay(
         _print_replay(result)
     if result["identical"] is False:
         raise Exit(1)
+    if verify and result["stopped"]:
+        raise RunError("the replay was stopped, so it is not verified.")
 
 
 def _parse_speed(text: str | None) -> Any:
@@ -163,7 +170,20 @@ def _print_session(result: Mapping[str, Any]) -> None:
         if one["results"].get("trials", 1) and (results := describe(one["results"])):
             say(f"  {results}")
     if result["runs"] and result["runs"][-1]["file"]:
-        say(f"Replay it with: {own_command('replay', result['runs'][-1]['file'], '--verify')}")
+        say(f"Replay it with: {_replay_command(result['runs'][-1]['file'])}")
+
+
+def _replay_command(file: str) -> str:
+    from bciloop.modules.formats.run_file import RunFile
+
+    try:
+        chain = RunFile(Path(file)).header["chain"]
+        own_code = any(
+            entry["code"] for entry in (*chain["signal_processing"], chain["application"])
+        )
+    except InputError:
+        own_code = False
+    return own_command("replay", file, "--verify", *["--trust-plugins"] * own_code)
 
 
 def _print_replay(result: Mapping[str, Any]) -> None:

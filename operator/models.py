@@ -1,0 +1,51 @@
+"""A subject's models: saving one in its place, and finding it again."""
+
+import logging
+import os
+from pathlib import Path
+
+from bciloop.modules.errors import InputError
+from bciloop.modules.formats import model_file
+from bciloop.modules.formats.model_file import Model
+from bciloop.modules.formats.reading import is_run_file
+from bciloop.modules.formats.run_file import RunFile
+from bciloop.operator.loop.recorder import claim_file, safe_name
+
+
+def save_model(model: Model, data_dir: Path, subject: str, path: Path | None = None) -> Path:
+    """Without a path it goes into the subject's folder for today."""
+    runs = [RunFile(Path(file)) for file in model.about["files"] if is_run_file(file)]
+    model.about["simulated"] = any(run.header.get("simulated") for run in runs)
+    path = path or claim_file(data_dir, subject, model.about["chain"], model_file.SUFFIX)
+    model.save(path)
+    return path
+
+
+def load_model(
+    name: str | os.PathLike[str] | None,
+    data_dir: Path,
+    subject: str,
+    chain: str | None,
+    *,
+    for_a_person: bool = False,
+) -> Model | None:
+    """A file, or for "last" the subject's newest model: this chain's, if there is one.
+
+    A real person is never given, as "last", a model of the simulated participant.
+    """
+    if name != "last":
+        return None if name is None else Model.load(Path(name))
+    folder = data_dir / safe_name(subject)
+    paths = [path for path in folder.glob(f"*/*{model_file.SUFFIX}") if path.stat().st_size]
+
+    def rank(path: Path) -> tuple[bool, str, str, float]:
+        own = path.stem.partition("-")[2] == safe_name(chain or "")
+        return own, path.parent.name, path.name[:6], path.stat().st_mtime
+
+    for path in sorted(paths, key=rank, reverse=True):
+        model = Model.load(path)
+        if not (for_a_person and model.about.get("simulated")):
+            logging.getLogger("bciloop").info("using the model %s", path)
+            return model
+    which = "only models of the simulated participant" if paths else "no model"
+    raise InputError(f"{folder} has {which}. Run without --model to calibrate.")
