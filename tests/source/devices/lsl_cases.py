@@ -14,6 +14,7 @@ from bciloop.modules import InputError, RunError, read
 from bciloop.modules.testing import check_source
 from bciloop.operator import api
 from bciloop.operator.doctor import surroundings
+from bciloop.source.devices import lsl_stream
 from bciloop.source.devices.lsl import Lsl
 
 if not os.environ.get("BCILOOP_LSL_IS_LOCAL"):
@@ -23,6 +24,12 @@ import pylsl
 
 RATE = 200
 CHANNELS = [("Cz", "EEG", "millivolts"), ("Eye", "EOG", "\N{MICRO SIGN}V"), ("T", "Trigger", "")]
+
+
+@pytest.fixture
+def no_rivals(monkeypatch):
+    """Each search would wait a second for a second stream of the name."""
+    monkeypatch.setattr(lsl_stream, "_RIVAL_SECONDS", 0.05)
 
 
 def outlet(name, kind="EEG", channels=CHANNELS, source_id=None):
@@ -61,7 +68,7 @@ def amplifier(name, clock=pylsl.local_clock, texts=("left", "7")):
         thread.join()
 
 
-def test_the_stream_describes_the_signal_and_opens_again():
+def test_the_stream_describes_the_signal_and_opens_again(no_rivals):
     with amplifier("described"):
         signal = configured("lsl").output
         check_source(Lsl, {"stream": "described-id"})
@@ -70,7 +77,7 @@ def test_the_stream_describes_the_signal_and_opens_again():
 
 
 @pytest.mark.parametrize("clock", [pylsl.local_clock, time.time])
-def test_late_markers_land_on_their_samples_in_the_run_file(clock):
+def test_late_markers_land_on_their_samples_in_the_run_file(clock, no_rivals):
     source = {"use": "lsl", "stream": "marked", "markers": "marked-marks", "codes": {"left": 3}}
     values = {"source": source, "duration": "2.2 s"}
     with amplifier("marked", clock):
@@ -91,7 +98,7 @@ def test_late_markers_land_on_their_samples_in_the_run_file(clock):
     assert_replays_exactly(run)
 
 
-def test_a_text_has_the_same_value_whichever_comes_first():
+def test_a_text_has_the_same_value_whichever_comes_first(no_rivals):
     values = []
     for texts in (("go", "0"), ("0", "go")):
         with amplifier("texts", texts=texts):
@@ -106,7 +113,7 @@ def test_a_text_has_the_same_value_whichever_comes_first():
     assert len({0, *values[0].values()}) == 3
 
 
-def test_a_stream_that_ends_is_reported():
+def test_a_stream_that_ends_is_reported(no_rivals):
     sender = outlet("brief", channels=[None], source_id="")
     source = configured("lsl", stream="brief", scale="2 uV")
     source.start()

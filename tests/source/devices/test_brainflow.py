@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from serial_emulators import configured, gather
+from serial_emulators import configured, gather, wait_until
 
 from bciloop.modules import InputError
 from bciloop.modules.testing import check_source
@@ -36,7 +36,7 @@ def test_samples_that_the_counter_skips_are_a_gap():
     source.start()
     try:
         gather(source, 5)
-        source._await_block()
+        wait_until(lambda: source._board.get_board_data_count() >= 3)
         dropped = source._board.get_board_data(3).shape[1]
         data, _ = gather(source, 10)
     finally:

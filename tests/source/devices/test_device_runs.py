@@ -109,15 +109,22 @@ def test_a_wrong_trigger_rule_is_named(rules, words):
         api.check(values={"source.triggers": rules})
 
 
-def test_a_missing_native_library_breaks_only_the_source_that_needs_it():
+@pytest.fixture
+def broken_libraries(monkeypatch):
     Path("broken").mkdir()
     Path("broken/pylsl.py").write_text("raise RuntimeError('LSL binary library was not found')")
     Path("broken/brainflow.py").write_text("raise ModuleNotFoundError('No module brainflow')")
-    paths = os.pathsep.join([str(Path("broken").absolute()), *sys.path])
-    broken = {"env": os.environ | {"PYTHONPATH": paths}}
+    monkeypatch.syspath_prepend(Path("broken").absolute())
+    for name in ("pylsl", "brainflow", "brainflow.board_shim"):
+        monkeypatch.delitem(sys.modules, name, raising=False)
+
+
+def test_a_missing_native_library_breaks_only_the_source_that_needs_it(broken_libraries):
+    # A fresh process, since this one may have imported the commands and the plug-ins already.
+    broken = {"env": os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}}
     assert "doctor" in bciloop("--help", **broken).stdout
     assert "brainflow" in bciloop("list", **broken).stdout
-    lsl = bciloop("check", "--set", "source.use=lsl", status=2, **broken)
-    assert "cannot load its native library" in lsl.stderr
-    board = ["--set", "source.use=brainflow", "--set", "source.board=synthetic"]
-    assert "bciloop[brainflow]" in bciloop("check", *board, status=2, **broken).stderr
+    with pytest.raises(InputError, match="cannot load its native library"):
+        api.check(values={"source.use": "lsl"})
+    with pytest.raises(InputError, match=r"bciloop\[brainflow\]"):
+        api.check(values={"source.use": "brainflow", "source.board": "synthetic"})
