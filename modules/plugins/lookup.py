@@ -103,7 +103,7 @@ def _from_file(base: type[P], use: str) -> type[P]:
     path = Path(file).resolve()
     if not path.is_file():
         raise InputError(
-            f"there is no plug-in file {path}. If it has moved, say where: --set NAME.use=FILE:CLASS."
+            f"there is no plug-in file {path}. If it has moved, use --set NAME.use=FILE:CLASS."
         )
     module = _import_file(path, path.read_bytes())
 

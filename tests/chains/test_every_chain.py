@@ -1,4 +1,4 @@
-"""Every packaged chain runs closed-loop on the simulator, does its job, and replays exactly.
+"""Every packaged chain runs closed-loop on the simulator, does its job, replays and is reported.
 
 The files in quick/ give each chain values that shorten it, and what its last run must reach.
 """
@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from kit import assert_replays_exactly, simulate
 
+from bciloop.operator import api
 from bciloop.operator.launcher.entries import dotted
 from bciloop.operator.launcher.files import PACKAGED, Launcher
 
@@ -20,7 +21,7 @@ QUICK = {
 
 
 @pytest.mark.parametrize("chain", Launcher(PACKAGED).names)
-def test_chain_works_on_the_simulator_and_replays_exactly(chain):
+def test_chain_works_on_the_simulator_replays_exactly_and_has_a_report(chain):
     quick = QUICK[chain]
     assert quick.keys() & {"equal", "at_least", "at_most"}
 
@@ -33,3 +34,6 @@ def test_chain_works_on_the_simulator_and_replays_exactly(chain):
     for key, value in quick.get("at_most", {}).items():
         assert last["results"][key] <= value
     assert_replays_exactly(last)
+    page = api.write_report(Path(last["file"])).read_text("utf-8")
+    assert "data:image" in page or "<svg" in page
+    assert "could not be" not in page  # a section that fails is named there

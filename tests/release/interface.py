@@ -9,10 +9,16 @@ import typer.main
 
 from bciloop.operator.catalogue import catalogue
 from bciloop.operator.cli.main import app
+from bciloop.operator.console.commands import Commands
 from bciloop.operator.launcher.files import CHAIN_KEYS, PACKAGED
 
 RECORD = Path(__file__).with_name("interface.txt")
-MODULES = ("bciloop.modules", "bciloop.modules.testing", "bciloop.operator.api")
+MODULES = (
+    "bciloop.modules",
+    "bciloop.modules.testing",
+    "bciloop.operator.api",
+    "bciloop.signal_processing.decoders.estimator",
+)
 
 
 def facts():
@@ -62,7 +68,7 @@ def _launcher():
 
 
 def _routes():
-    return []
+    return [f"route api/{name[3:]}" for name in dir(Commands) if name.startswith("do_")]
 
 
 if __name__ == "__main__":

@@ -1,0 +1,76 @@
+"""The docs' commands and examples work as they are written, and their links lead somewhere.
+
+A page's `sh` and `python` blocks run in order in one folder, which holds only examples/.
+`console` blocks need hardware, a user's files or minutes, and are not run.
+"""
+
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from kit import COMMAND, ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    return [(language, code) for language, code in found if language in languages]
+
+
+def name(page):
+    return page.name
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh", "python")], ids=name)
+def test_commands_and_examples_run(page):
+    shutil.copytree(ROOT / "examples", "examples")
+    functions = f'bciloop() {{ "{COMMAND[0]}" {" ".join(COMMAND[1:])} "$@"; }}\n'
+    functions += f'python() {{ "{sys.executable}" "$@"; }}\n'
+    for language, code in blocks(page, "sh", "python"):
+        shell = ["bash", "-e", "-c", functions + code]
+        command = shell if language == "sh" else [sys.executable, "-c", code]
+        done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+        assert done.returncode == 0, f"{code}\n{done.stdout}{done.stderr}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "toml")], ids=name)
+def test_launcher_examples_pass_the_check(page):
+    from bciloop.operator import api
+
+    for _, text in blocks(page, "toml"):
+        Path("launcher.toml").write_text(text, "utf-8")
+        for chain in tomllib.loads(text).get("chains", {}):
+            assert api.check(chain)["runs"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_to_files_and_headings(page):
+    text = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    for file, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if heading:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert not [page.name for page in PAGES[2:] if f"(docs/{page.name})" not in readme]
+
+
+def test_the_reference_and_the_gallery_are_up_to_date():
+    from bciloop.operator.launcher.files import PACKAGED, Launcher
+
+    reference, gallery = (
+        runpy.run_path(str(ROOT / f"docs/make/{own}.py")) for own in ("reference", "gallery")
+    )
+    assert reference["page"]() == (ROOT / "docs/reference.md").read_text("utf-8")
+    assert gallery["page"](Launcher(PACKAGED)) == (ROOT / "docs/gallery.md").read_text("utf-8")
