@@ -48,7 +48,7 @@ class MentalTasks(CuedTask):
         # A goal must never lie opposite the side that it names.
         first, second = (name.lower() for name in self.classes[:2])
         swapped = first.startswith("right") or second.startswith("left")
-        return goals * [-1 if swapped else 1, 1]
+        return np.asarray(goals * [-1 if swapped else 1, 1])
 
     def position(self, trial: Trial) -> Array:
         """The goals, weighed by their probabilities and by how much of the trial is over."""
