@@ -35,7 +35,7 @@ class People(Filter):
         usable = examples.labelled()
         numbers, labels = np.unique(usable.labels.astype(int), return_inverse=True)
         names = self.paradigm.facts.get("people") or self.paradigm.classes
-        people = tuple(names[number] for number in numbers)
+        people = tuple(names[number] if names else str(number + 1) for number in numbers)
         if len(people) < 2:
             raise InputError(
                 f"it takes recordings of at least two people, and has {listed(people) or 'none'}. "
