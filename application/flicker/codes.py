@@ -18,7 +18,7 @@ _DECIMALS = re.compile(r"(?<=^[01])(\.0*)?([eE][+-]?0+)?$")  # as numpy.savetxt 
 _VARIABLES = ("v", "codes")
 
 
-def m_sequence(taps: tuple[int, ...]) -> Array:
+def _m_sequence(taps: tuple[int, ...]) -> Array:
     """One period of the shift register whose new bit is the sum of those `taps` back."""
     bits = [1] * taps[0]
     while len(bits) < 2 ** taps[0] - 1:
@@ -29,13 +29,13 @@ def m_sequence(taps: tuple[int, ...]) -> Array:
 def shifted_codes(count: int) -> Array:
     """Copies of the shortest m-sequence, from 63 bits on, that allows a lag of 2 bits."""
     degree = max(math.ceil(math.log2(2 * count)), min(_TAPS))
-    sequence, lag = m_sequence(_TAPS[degree]), 2**degree // count
+    sequence, lag = _m_sequence(_TAPS[degree]), 2**degree // count
     return np.array([np.roll(sequence, number * lag) for number in range(count)])
 
 
 def gold_codes(count: int) -> Array:
     """Gold codes, with each bit followed by its opposite, so that flashes last 1 or 2 bits."""
-    first, second = m_sequence(_TAPS[6]), m_sequence(_GOLD_PARTNER)
+    first, second = _m_sequence(_TAPS[6]), _m_sequence(_GOLD_PARTNER)
     codes = np.array([*(first ^ np.roll(second, lag) for lag in range(63)), first, second])[:count]
     return np.stack([codes, 1 - codes], axis=2).reshape(len(codes), -1)
 

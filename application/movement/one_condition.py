@@ -16,7 +16,7 @@ from bciloop.modules.scores import Decision, HeldOut
 from bciloop.modules.signal import Array
 from bciloop.modules.states import StateLog
 
-OTHER = "other"
+_OTHER = "other"
 
 _USUAL_SITES = ("C3", "C4")
 _FIRST_THRESHOLD, _ITS_WEIGHT = 0.5, 2  # in deviations, and in trials
@@ -40,14 +40,14 @@ class OneCondition(CuedTask):
     @classmethod
     def adopt(cls, origin: Origin) -> dict[str, Any]:
         if len(origin.classes) == 1:
-            return {"classes": [*origin.classes, OTHER]}
+            return {"classes": [*origin.classes, _OTHER]}
         return super().adopt(origin)
 
     def paradigm(self) -> Paradigm:
         if not self.classes:
             raise ParameterError("classes", "is empty. Name the modelled condition first.")
         facts = {"movements": list(self.classes)}
-        return Paradigm((self.classes[0], OTHER), ("Trial", "Feedback"), ("sensorimotor",), facts)
+        return Paradigm((self.classes[0], _OTHER), ("Trial", "Feedback"), ("sensorimotor",), facts)
 
     def check_control(self, control: Signal) -> None:
         if control.elements:
@@ -75,7 +75,7 @@ class OneCondition(CuedTask):
         return int(self.departure(trial) > 0) if len(trial.samples) else None
 
     def conclude_trial(self, trial: Trial, choice: int | None, target: int | None) -> None:
-        names = self.classes if len(self.classes) == 2 else [self.classes[0], OTHER]
+        names = self.classes if len(self.classes) == 2 else [self.classes[0], _OTHER]
         chosen, asked = (None if one is None else names[min(one, 1)] for one in (choice, target))
         self.decide(chosen, asked, trial=trial.number)
         if len(trial.samples):

@@ -39,7 +39,7 @@ STANDARD: dict[str, dict[str, Any]] = {
     "<END>": {"label": "End", "do": "end"},
     **{f"<WORD{number}>": {"label": str(number), "word": number} for number in range(1, 10)},
 }
-MOST_CELLS = 400
+_MOST_CELLS = 400
 _CELL_KEYS = [field.name for field in fields(Cell) if field.name != "region"]
 _ACTIONS = ("type", "word", "send", "do", "set", "paint", "go")
 
@@ -105,8 +105,8 @@ def _page(name: str, rows: object, named: dict[str, Any]) -> Page:
         for row in _typed(rows, list, where)
     ]
     page = Page(name, tuple(tuple(_cell(entry, named) for entry in row) for row in split if row))
-    if sum(bool(cell.name) for cell in page.cells) < 2 or len(page.cells) > MOST_CELLS:
-        raise InputError(f"{where} needs 2 to {MOST_CELLS} cells, with blanks between them.")
+    if sum(bool(cell.name) for cell in page.cells) < 2 or len(page.cells) > _MOST_CELLS:
+        raise InputError(f"{where} needs 2 to {_MOST_CELLS} cells, with blanks between them.")
     return page
 
 

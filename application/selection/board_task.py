@@ -22,15 +22,7 @@ from bciloop.application.selection.board import Cell, Page
 from bciloop.application.selection.chooser import Chooser
 from bciloop.application.selection.desk import Desk
 from bciloop.application.views.board import BoardView, Look
-from bciloop.modules import (
-    Attachment,
-    Parameter,
-    Screen,
-    Script,
-    Seconds,
-    Show,
-    Signal,
-)
+from bciloop.modules import Attachment, Parameter, Screen, Script, Seconds, Show, Signal
 
 _RESTORED_IN_A_FRAME = 200
 

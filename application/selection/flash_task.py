@@ -11,7 +11,7 @@ from bciloop.application.selection.patterns import Groups, Pattern, flash_groups
 from bciloop.modules import Block, Paradigm, Parameter, Screen, Script, Seconds, Show, Signal
 from bciloop.modules.paradigm import TARGET_CLASSES
 
-CUES = ("Trial", "StimulusBegin", "StimulusCode")
+_CUES = ("Trial", "StimulusBegin", "StimulusCode")
 
 
 class FlashTask(BoardTask):
@@ -26,7 +26,7 @@ class FlashTask(BoardTask):
     gap: Seconds = Parameter("60 ms", gt=0, live=True, help="Time between flashes")
 
     def paradigm(self) -> Paradigm:
-        return Paradigm(TARGET_CLASSES, CUES, ("p300",), flashes=True)
+        return Paradigm(TARGET_CLASSES, _CUES, ("p300",), flashes=True)
 
     def configure(self, control: Signal) -> None:
         require_epoch_scores(control)

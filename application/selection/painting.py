@@ -16,8 +16,8 @@ COLOURS = {
     "pink": (244, 140, 180),
     "brown": (128, 84, 50),
 }
-SHAPES = ("circle", "square", "triangle")
-MOVES = {
+_SHAPES = ("circle", "square", "triangle")
+_MOVES = {
     "left": (-1, 0),
     "right": (1, 0),
     "up": (0, -1),
@@ -28,8 +28,8 @@ MOVES = {
     "down-right": (1, 1),
 }
 STROKES = (
-    *MOVES,
-    *SHAPES,
+    *_MOVES,
+    *_SHAPES,
     *COLOURS,
     *("centre", "larger", "smaller", "finer", "coarser", "grid", "stamp", "fill", "clear"),
 )
@@ -72,11 +72,11 @@ class Painting:
 
     def _brush_after(self, stroke: str) -> Brush:
         brush = self.brush
-        if stroke in MOVES:
-            across, down = MOVES[stroke]
+        if stroke in _MOVES:
+            across, down = _MOVES[stroke]
             x, y = brush.x + across * self.step, brush.y + down * self.step
             return replace(brush, x=_within(x, 0, 1), y=_within(y, 0, 1))
-        if stroke in SHAPES:
+        if stroke in _SHAPES:
             return replace(brush, shape=stroke)
         if stroke in COLOURS:
             return replace(brush, colour=stroke)

@@ -23,13 +23,13 @@ def board_scores(decisions: Sequence[Decision], choices: int, seconds: float) ->
     made = [d for d in decisions if d.choice is not None and not d.details.get("ignored")]
     scores["choices_per_minute"] = 60 * len(made) / seconds
     if "accuracy" in scores and any(decision.details.get("text") for decision in decisions):
-        scores["correct_characters_per_minute"] = 60 * correct_characters(decisions) / seconds
+        scores["correct_characters_per_minute"] = 60 * _correct_characters(decisions) / seconds
     if rounds := [d.details["repetitions"] for d in decisions if "repetitions" in d.details]:
         scores["repetitions"] = float(np.mean(rounds))
     return scores
 
 
-def correct_characters(decisions: Sequence[Decision]) -> int:
+def _correct_characters(decisions: Sequence[Decision]) -> int:
     """Those that a right choice entered and that still stand, or were sent or cleared at will."""
     text, right, done = "", list[bool](), 0
     for decision in decisions:

@@ -34,7 +34,7 @@ def parse_wishes(board: Board, text: str, key: str) -> list[Cell]:
     return cells
 
 
-def next_step(desk: Desk, wanted: Callable[[Cell], bool]) -> int | None:
+def _next_step(desk: Desk, wanted: Callable[[Cell], bool]) -> int | None:
     """The cell on the present page that leads to a wanted one in the fewest choices."""
     frontier: list[tuple[str, int | None]] = [(desk.page.name, None)]
     seen = {desk.page.name}
@@ -105,8 +105,8 @@ def _toward(desk: Desk, *wanted: Cell) -> int | None:
     """The step toward the first of these that can be reached."""
     for cell in wanted:
         if not desk.acts(cell):
-            return _or_any(desk, next_step(desk, lambda other: desk.resting in other.do))
-        if (step := next_step(desk, partial(eq, cell))) is not None:
+            return _or_any(desk, _next_step(desk, lambda other: desk.resting in other.do))
+        if (step := _next_step(desk, partial(eq, cell))) is not None:
             return step
     return _or_any(desk, None)
 

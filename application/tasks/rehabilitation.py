@@ -26,7 +26,7 @@ from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, PANEL, WHITE
 from bciloop.modules.scores import HeldOut
 from bciloop.modules.signal import Array
 
-RESUME_KEY = "return"
+_RESUME_KEY = "return"
 
 _INTERRUPTIONS = ("Gap", "Paused", "Halted")
 _STALE_STEPS = 1.5  # of the control signal, after which a movement is given up
@@ -69,7 +69,7 @@ class Rehabilitation(CuedTask):
 
     def press(self, key: str) -> None:
         # The state takes a turn of the loop to come back, and the device must not wait for it.
-        self._key_down = key not in (RESUME_KEY, "enter")
+        self._key_down = key not in (_RESUME_KEY, "enter")
         self.show(Halted=self._key_down)
         if self._key_down:
             self.move(None)

@@ -15,7 +15,7 @@ from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, WHITE
 from bciloop.modules.scores import HeldOut, best, class_scores
 from bciloop.modules.signal import Array
 
-STOP = "stop"
+_STOP = "stop"
 _SIDES = ((0, -1), (1, 0), (0, 1), (-1, 0))
 _ARROWS = "↑→↓←"
 
@@ -49,16 +49,16 @@ class SsvepRobot(SteadyLights, Sequencer):
 
     def configure(self, control: Signal) -> None:
         self.check_control(control)
-        if not len(self.used) <= len(set(self.commands) - {STOP}) == self.targets <= len(_SIDES):
+        if not len(self.used) <= len(set(self.commands) - {_STOP}) == self.targets <= len(_SIDES):
             raise InputError(
-                f'it needs a command of its own for each frequency, up to 4. "{STOP}" is implied.'
+                f'it needs a command of its own for each frequency, up to 4. "{_STOP}" is implied.'
             )
         if not control.rate:
             raise InputError("it needs a steady stream of verdicts. Use windows, and not epochs.")
 
     def start(self) -> None:
         super().start()
-        self._command = STOP
+        self._command = _STOP
         self._outcomes = Counter[str]()
 
     def present(self) -> Script:
@@ -81,7 +81,7 @@ class SsvepRobot(SteadyLights, Sequencer):
                 block.data, self.label(self.states, block.samples, self.control)
             )
         if "Paused" in block.states or not self.states.value("Trial", block.end):
-            self._hold(STOP)
+            self._hold(_STOP)
         elif block.count:
             self._hold(self._command_for(block.data[:, -1]))
 
@@ -108,25 +108,25 @@ class SsvepRobot(SteadyLights, Sequencer):
         if cued == len(self.used):
             screen.text("Look here", (0.5, 0.42), 0.05, ACCENT, width=0.35)
         screen.text(
-            self._command, (0.5, 0.5), 0.07, WHITE if self._command == STOP else GOOD, width=0.35
+            self._command, (0.5, 0.5), 0.07, WHITE if self._command == _STOP else GOOD, width=0.35
         )
 
     def _command_for(self, column: Array) -> str:
         found = best(class_scores(column))
-        return STOP if found is None or self.classes[found] == REST else self.commands[found]
+        return _STOP if found is None or self.classes[found] == REST else self.commands[found]
 
     def _hold(self, command: str) -> None:
         if command != self._command:
             self._command = command
             self.decide(command)
-            self.move(None if command == STOP else command)
+            self.move(None if command == _STOP else command)
 
     def _judge(self, control: Array, labels: Array) -> Counter[str]:
         outcomes = Counter[str]()
         for place in np.flatnonzero(np.isfinite(labels)):
             label, given = int(labels[place]), self._command_for(control[:, place])
-            wanted = STOP if self.classes[label] == REST else self.commands[label]
-            outcomes["right" if given == wanted else "stopped" if given == STOP else "wrong"] += 1
+            wanted = _STOP if self.classes[label] == REST else self.commands[label]
+            outcomes["right" if given == wanted else "stopped" if given == _STOP else "wrong"] += 1
         return outcomes
 
     def _shares(self, outcomes: Counter[str]) -> dict[str, Any]:

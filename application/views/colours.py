@@ -3,7 +3,7 @@
 from bciloop.modules.plugins.screen import Colour
 
 BLACK = (0, 0, 0)
-ON_FLICKER = (214, 60, 50)  # legible on every grey from black to white
+ON_FLICKER = (214, 60, 50)  # stands out on both black and white
 
 
 def blend(low: Colour, high: Colour, share: float) -> Colour:
