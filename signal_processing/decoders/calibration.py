@@ -4,17 +4,7 @@ import numpy as np
 
 from bciloop.modules.signal import Array
 
-_FOLDS = 5
 _LEAST_SEPARATION = 0.01  # a useless decoder keeps the order of its scores, and gives no evidence
-
-
-def time_folds(groups: Array) -> list[Array]:
-    """Masks of consecutive stretches. Trials stay whole where there are enough of them."""
-    order = np.cumsum(np.diff(groups, prepend=groups[:1]) != 0)
-    if order[-1] + 1 < _FOLDS - 1:
-        order = np.arange(len(groups))
-    folds = order * _FOLDS // (order[-1] + 1)
-    return [folds == fold for fold in np.unique(folds)]
 
 
 def calibration_line(scores: Array, labels: Array) -> Array | None:

@@ -9,7 +9,8 @@ import numpy as np
 from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
 from bciloop.modules.paradigm import TARGET_CLASSES
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.decoders.calibration import calibration_line, time_folds
+from bciloop.signal_processing.decoders.calibration import calibration_line
+from bciloop.signal_processing.learning.splits import inner_splits
 
 
 class Decoder(Filter):
@@ -19,8 +20,8 @@ class Decoder(Filter):
     there is one for each. A column with NaN in it gives NaN.
 
     Calibration turns a two-class score into a log-likelihood ratio that holds on new data: the
-    decoder scores stretches of the training data that it was fitted without, and a line is fitted
-    to those scores.
+    decoder scores stretches of the training data that it was fitted without (`inner_splits`), and
+    a line is fitted to those scores.
     """
 
     calibrate: bool | Literal["auto"] = Parameter(
@@ -72,11 +73,15 @@ class Decoder(Filter):
 
     def _calibration(self, examples: Examples) -> Array | None:
         """None where there are too few examples to hold any out."""
+        try:
+            splits = inner_splits(examples, self.input.span)
+        except InputError:
+            return None
         scores = np.full(len(examples.labels), np.nan)
-        for held in time_folds(examples.groups):
-            if np.bincount(examples.labels[~held], minlength=2).min() >= 2:
-                self.learn(examples.select(~held))
-                scores[held] = self._scores(examples.trials[held]).ravel()
+        for fitted, scored in splits:
+            if np.bincount(examples.labels[fitted]).min() >= 2:
+                self.learn(examples.select(fitted))
+                scores[scored] = self._scores(examples.trials[scored]).ravel()
         known = np.isfinite(scores)
         return calibration_line(scores[known], examples.labels[known])
 

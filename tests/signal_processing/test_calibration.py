@@ -42,6 +42,30 @@ def test_a_decoder_that_learned_noise_gives_next_to_no_evidence():
     assert new_scores(Lda(denoise=False), size=0)[0].std() < 0.3
 
 
+def test_windows_that_overlap_do_not_vouch_for_each_other():
+    # Noise in windows of 40 samples that move by one, with classes that change every 20.
+    order = np.arange(400)
+    noise = np.random.default_rng(0).standard_normal((30, 439))
+    means = np.lib.stride_tricks.sliding_window_view(noise, 40, axis=1).mean(axis=2)
+    scored = []
+
+    class Watched(Lda):
+        def learn(self, examples):
+            self.seen = examples.samples
+            super().learn(examples)
+
+        def evidence(self, trials):
+            scored.append((self.seen, np.flatnonzero(np.isin(means[0], trials[:, 0]))))
+            return super().evidence(trials)
+
+    decoder, signal = Watched(), Signal(tuple(map(str, range(30))), 100, span=(-39, 0))
+    decoder.connect(signal, Paradigm(TARGET_CLASSES))
+    decoder.fit(Examples(means, order // 20 % 2.0, order, 0 * order, order // 20 + 1))
+
+    assert len(scored) == 5
+    assert min(np.abs(fitted[:, None] - held).min() for fitted, held in scored) == 40
+
+
 def test_denoising_comes_nearer_to_the_best_possible_separation():
     def separation(decoder):
         low, high = new_scores(decoder)
