@@ -7,12 +7,18 @@ from typing import Any
 
 from bciloop.modules.errors import InputError, listed
 
-_EXTRAS = {"pylsl": "lsl", "brainflow": "brainflow"}
+_EXTRAS = {
+    "brainflow": "brainflow",
+    "distributed": "dask",
+    "pylsl": "lsl",
+    "pyxdf": "lsl",
+    "skops": "estimator",
+}
 _RELEASE_SECONDS = 1.0  # a system can take a moment to free a port that was just closed
 
 
 def import_driver(module: str) -> Any:
-    """A library with native code, which may be missing or fail to load."""
+    """A library from an extra, which may be missing or fail to load its native code."""
     package = module.partition(".")[0]
     cure = f'pip install "bciloop[{_EXTRAS[package]}]"'
     try:

@@ -9,7 +9,9 @@ from typing import Any, TypeAlias
 
 import joblib
 
+from bciloop.modules.drivers import import_driver
 from bciloop.modules.errors import InputError, RunError
+from bciloop.modules.plugins.spec import blamed
 from bciloop.operator.studies.cell import failure, work
 
 # Each job's key and result, as it is finished.
@@ -38,11 +40,8 @@ def on_cores(jobs: Mapping[str, bytes], count: int | None) -> Results:
 
 def on_cluster(jobs: Mapping[str, bytes], address: str) -> Results:
     """Its workers need bciloop, and the recordings at the same paths."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("--cluster needs Dask. Install bciloop with its extra, dask.") from None
-    dask: Any = distributed
+    with blamed("--cluster", InputError):
+        dask = import_driver("distributed")
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bciloop.modules import Examples, InputError, Parameter, ParameterError, Signal
+from bciloop.modules.drivers import import_driver
 from bciloop.modules.errors import listed, suggest
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
@@ -137,8 +138,4 @@ class Estimator(Decoder):
 
 
 def _skops() -> Any:
-    try:
-        import skops.io
-    except ImportError:
-        raise InputError('it needs skops. Install it: pip install "bciloop[estimator]"') from None
-    return skops.io
+    return import_driver("skops.io")

@@ -93,7 +93,7 @@ def test_a_dask_cluster_gives_the_same_table(people, serial, tmp_path):
 
 def test_without_dask_the_extra_is_named(people, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match="extra, dask"):
+    with pytest.raises(InputError, match=r"--cluster: .*pip install .bciloop\[dask\]"):
         next(workers.on_cluster({}, ""))
 
 

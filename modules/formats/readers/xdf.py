@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bciloop.modules.drivers import import_driver
 from bciloop.modules.errors import InputError, listed, suggest
 from bciloop.modules.formats.readers.imported import Imported
 from bciloop.modules.formats.readers.marks import Mark, column_marks, marker_text
@@ -53,10 +54,7 @@ class XdfFile(Imported):
         return self._values[start:stop].T.astype(float)
 
     def _load(self) -> list[Stream]:
-        try:
-            import pyxdf
-        except ImportError:
-            raise InputError('reading XDF needs pyxdf: pip install "bciloop[lsl]".') from None
+        pyxdf = import_driver("pyxdf")
 
         # pyxdf only logs damage, and reads on.
         def note(record: logging.LogRecord) -> bool:
@@ -66,10 +64,9 @@ class XdfFile(Imported):
 
         logger = logging.getLogger("pyxdf.pyxdf")
         logger.addFilter(note)
+        opener = gzip.open if self.path.suffix.lower() == ".xdfz" else open
         try:
-            with (gzip.open if self.path.suffix.lower() == ".xdfz" else open)(
-                self.path, "rb"
-            ) as file:
+            with opener(self.path, "rb") as file:
                 streams: list[Stream] = pyxdf.load_xdf(file)[0]
         finally:
             logger.removeFilter(note)
