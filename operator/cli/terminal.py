@@ -103,9 +103,15 @@ def quiet_output() -> Iterator[None]:
 
 
 def describe(results: Mapping[str, Any]) -> str:
-    """A task's results or a chain's scores in one line."""
-    parts = []
-    for key, value in results.items():
+    """A task's results or a chain's scores in one line, with accuracy and AUC first."""
+    from bciloop.operator.offline.uncertainty import with_intervals
+
+    parts, rest = [], dict(results)
+    with suppress(TypeError, ValueError, LookupError):  # a file or a user's task may give anything
+        if scored := with_intervals(results):
+            parts.append(scored)
+            rest = {k: v for k, v in results.items() if k not in ("accuracy", "auc", "chance")}
+    for key, value in rest.items():
         name = key.replace("_per_", " a ").replace("_", " ").replace("auc", "AUC")
         if isinstance(value, str):
             parts.append(f'{name} "{value}"')

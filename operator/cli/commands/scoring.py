@@ -56,7 +56,7 @@ def train(
         return
     say(f"Model: {result.pop('model')}")
     if result:
-        say(f"  cross-validated: {_in_words(result)}")
+        say(f"  cross-validated: {describe(result)}")
 
 
 def evaluate(
@@ -113,7 +113,7 @@ def evaluate(
     elif "table" in result:
         _print_study(result)
     else:
-        say(_in_words(result))
+        say(describe(result))
 
 
 def _study(
@@ -139,13 +139,6 @@ def _print_study(result: Mapping[str, Any]) -> None:
         say("  ".join(map(str.ljust, row, widths)).rstrip())
     say(f"Table: {result['table']}")
     say(f"Make its report with: {own_command('report', Path(result['table']).parent)}")
-
-
-def _in_words(scores: Mapping[str, Any]) -> str:
-    from bciloop.operator.offline.uncertainty import with_intervals
-
-    rest = {key: value for key, value in scores.items() if key not in ("accuracy", "auc", "chance")}
-    return ", ".join(filter(None, [with_intervals(scores), describe(rest)]))
 
 
 COMMANDS = {"train": train, "evaluate": evaluate}
