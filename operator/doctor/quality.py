@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.signal import welch
+from scipy.signal import spectrogram
 
 from bciloop.modules import Signal
 from bciloop.modules.errors import listed
@@ -32,7 +32,7 @@ def channel_quality(data: Array, signal: Signal, full_scale: float = 0.0) -> lis
 
     Spectra are the median over seconds (Welch, 1967), so that a blink condemns no channel.
     """
-    rows = [_measured(samples[np.isfinite(samples)], signal.rate) for samples in data]
+    rows = _measurements(data, signal.rate)
     hums = {mains: sum(row["hum"].get(mains, 0) for row in rows) for mains in _MAINS}
     mains = signal.mains or max(hums, key=lambda frequency: hums[frequency])
     for row, name, kind, samples in zip(rows, signal.channels, signal.types, data, strict=True):
@@ -54,24 +54,50 @@ def quality_problems(rows: list[dict[str, Any]], data: Array, signal: Signal) ->
     return problems
 
 
-def _measured(samples: Array, rate: float) -> dict[str, Any]:
-    if len(samples) < 2:
-        return {"offset": None, "noise": None, "hum": {}}
-    length = min(max(round(rate), 2), len(samples))
-    frequencies, density = welch(samples, rate, nperseg=length, detrend="linear")
-    _, typical = welch(samples, rate, nperseg=length, detrend="linear", average="median")
+def _measurements(data: Array, rate: float) -> list[dict[str, Any]]:
+    """Channels that lack the same samples, as a rule all of them, are measured together."""
+    finite, alike = np.isfinite(data), dict[bytes, list[int]]()
+    for channel, known in enumerate(finite):
+        alike.setdefault(known.tobytes(), []).append(channel)
+    rows: dict[int, dict[str, Any]] = {}
+    for channels in alike.values():
+        measured = _measured(data[channels][:, finite[channels[0]]], rate)
+        rows.update(zip(channels, measured, strict=True))
+    return [rows[channel] for channel in range(len(data))]
 
-    def size(low: float, high: float, spectrum: Array) -> float:
+
+def _measured(data: Array, rate: float) -> list[dict[str, Any]]:
+    if data.shape[1] < 2:
+        return [{"offset": None, "noise": None, "hum": {}} for _ in data]
+    length = min(max(round(rate), 2), data.shape[1])
+    frequencies, _, spectra = spectrogram(data, rate, "hann", length, length // 2, detrend="linear")
+    mean, typical = spectra.mean(axis=-1), _unbiased_median(spectra)
+
+    def power(low: float, high: float, density: Array) -> Array:
         inside = (frequencies >= low) & (frequencies <= high)
-        return float(np.sqrt(spectrum[inside].sum() * rate / length))
+        return np.asarray(density[:, inside].sum(axis=1) * rate / length)
 
-    def line(mains: float) -> float:
+    def line(mains: float) -> Array:
         """Above the noise beside it, from the mean: the median would overstate a steady line."""
-        around, beside = size(mains - 2, mains + 2, density), size(mains - 7, mains - 3, density)
-        return float(np.sqrt(max(around**2 - beside**2, 0)))
+        around, beside = power(mains - 2, mains + 2, mean), power(mains - 7, mains - 3, mean)
+        return np.asarray(np.sqrt(np.maximum(around - beside, 0)))
 
-    hum = {mains: line(mains) for mains in _MAINS if mains < rate / 2}
-    return {"offset": float(np.median(samples)), "noise": size(*_BAND, typical), "hum": hum}
+    offsets, noises = np.median(data, axis=1), np.sqrt(power(*_BAND, typical))
+    hums = {mains: line(mains) for mains in _MAINS if mains < rate / 2}
+    return [
+        {
+            "offset": float(offsets[channel]),
+            "noise": float(noises[channel]),
+            "hum": {mains: float(own[channel]) for mains, own in hums.items()},
+        }
+        for channel in range(len(data))
+    ]
+
+
+def _unbiased_median(spectra: Array) -> Array:
+    """Of n powers of noise, n being odd, the median is 1 - 1/2 + 1/3 ... + 1/n times the mean."""
+    terms = np.arange(1, (spectra.shape[-1] - 1) // 2 * 2 + 2)
+    return np.asarray(np.median(spectra, axis=-1) / np.sum((-1.0) ** (terms + 1) / terms))
 
 
 def _faults(samples: Array, row: dict[str, Any], full_scale: float) -> list[str]:
