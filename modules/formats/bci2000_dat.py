@@ -64,15 +64,18 @@ class Bci2000File(Recording):
         if extra:
             self._problems.append(f"the last sample is cut off after {extra} bytes")
         self.choose_markers(options.markers)
+        try:
+            self._cells = self._board()
+        except (ValueError, IndexError):
+            self._cells = []
+            self.notes.append("its speller's menu is malformed. Give one with application.board")
 
     @property
     def samples(self) -> int:
         return self._samples
 
     def origin(self) -> Origin:
-        facts: dict[str, Any] = {}
-        if board := self._board():
-            facts["board"] = board
+        facts: dict[str, Any] = {"board": self._cells} if self._cells else {}
         subject = next(iter(self._list("SubjectName")), "")
         return Origin(name=self.path.name, subject=subject, facts=facts)
 
@@ -133,8 +136,9 @@ class Bci2000File(Recording):
         if isinstance(table.rows[0][0], Table):
             menu = int(next(iter(self._list("FirstActiveMenu")), "1")) - 1
             table = table.rows[menu][0]  # type: ignore[assignment]
-        assert isinstance(table, Table)
         width = int(widths[menu])
+        if not isinstance(table, Table) or menu < 0 or width < 1:
+            raise ValueError("no such menu")
         cells = [[str(row[0]), str(row[min(1, len(row) - 1)])] for row in table.rows]
         return [cells[first : first + width] for first in range(0, len(cells), width)]
 

@@ -27,13 +27,13 @@ def edit(path, old, new):
     Path(path).write_bytes(content.replace(old, new))
 
 
-def write_dat(kind="int16", version="BCI2000V= 1.1 ", gain="2 0.5 1mV", cut=0):
+def write_dat(kind="int16", version="BCI2000V= 1.1 ", gain="2 0.5 1mV", cut=0, more=""):
     """Two channels, and states of 3 and 32 bits that straddle bytes."""
     rest = (
         "[ State Vector Definition ] \r\nTargetCode 3 0 0 0\r\nBig 32 0 0 3\r\n"
         "[ Parameter Definition ] \r\nSource int SamplingRate= 256Hz // rate\r\n"
         f"Source floatlist SourceChGain= {gain}\r\nSource floatlist SourceChOffset= 2 10 0\r\n"
-        "Source list ChannelNames= 1 left%20EOG\r\n\r\n"
+        f"Source list ChannelNames= 1 left%20EOG\r\n{more}\r\n"
     )
     first = version + "HeaderLen= {:5d} SourceCh= 2 StatevectorLen= 5"
     first += f" DataFormat= {kind}\r\n" if version else "\r\n"
@@ -63,6 +63,16 @@ def test_dat_keeps_the_samples_before_a_cut_and_refuses_a_gain_of_0():
         read(write_dat(gain="2 0 1"))
     with pytest.raises(InputError, match=r"source\.rate does not apply"):
         read(write_dat(), rate=100)
+
+
+@pytest.mark.parametrize("width", ["1", "0", "-1", "six"])
+def test_dat_with_a_malformed_menu_gives_its_signal_and_a_note(width):
+    menu = "Application matrix TargetDefinitions= 2 2 A a B b\r\n"
+    recording = read(write_dat(more=f"{menu}Application intlist NumMatrixColumns= 1 {width}\r\n"))
+
+    board = [[["A", "a"]], [["B", "b"]]] if width == "1" else None
+    assert recording.origin().facts.get("board") == board
+    assert (recording.samples, len(recording.notes)) == (3, int(board is None))
 
 
 def write_edf(data=DATA, notes=(), unit="uV", extra=()):
