@@ -11,6 +11,7 @@ from bciloop.signal_processing.flicker.sines import flicker_frequencies
 # Under noise the logarithm of a ratio has a spread of about a quarter. For a response that lies
 # 2.5 spreads above that, the log-likelihood ratio rises by 10 for each unit of it.
 _SLOPE = 10.0
+_FLAT = 1e-16  # a variance above rounding error, and below that of EEG even if that comes in volts
 
 
 class Detector(Filter):
@@ -33,7 +34,8 @@ class Detector(Filter):
         output = np.zeros((self.output.channel_count, block.count))
         for column, window in enumerate(block.trials):
             centred = window - window.mean(axis=1, keepdims=True)
-            if np.isfinite(centred).all() and centred.any():
+            # The scores ignore scale, so they would judge what filters leave of a flat signal.
+            if np.isfinite(centred).all() and centred.var(axis=1).max() > _FLAT:
                 output[: len(self.frequencies), column] = self.evidence(centred)
             else:
                 output[:, column] = np.nan

@@ -44,6 +44,11 @@ def evidence(plugin, data):
     return plugin.process(Block(data, 0, 1, stamps=np.arange(data.shape[-1]))).data
 
 
+@pytest.mark.parametrize("kind", [Cca, FilterBankCca, MinimumEnergy])
+def test_the_rounding_error_of_a_flat_signal_gives_no_evidence(kind):
+    assert np.isnan(evidence(started(kind()), 1e-11 * windows([1]))).all()
+
+
 def test_cca_is_the_cosine_of_the_smallest_principal_angle():
     window = windows([1])[:3, :, 0]
     waves = [f(2 * np.pi * 9.3 * k * TIMES) for k in (1, 2, 3) for f in (np.sin, np.cos)]
