@@ -12,6 +12,7 @@ from typing import Any
 
 from bciloop.modules.errors import InputError
 from bciloop.modules.formats.text import read_text
+from bciloop.operator.export.cells import inert
 
 RESULTS, COMPARISON, SUMMARY = "results.csv", "comparison.csv", "study.json"
 VERSION = 1
@@ -92,7 +93,4 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 def _inert(value: object) -> object:
-    """A spreadsheet would run text that begins like a formula."""
-    return (
-        f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) else value
-    )
+    return inert(value) if isinstance(value, str) else value

@@ -1,5 +1,6 @@
 """Reading tables in text: OpenBCI GUI, BrainFlow, Muse and plain CSV."""
 
+import re
 from datetime import UTC, datetime
 
 import numpy as np
@@ -71,13 +72,12 @@ class TableFile(Imported):
         """By their names, their numbers from 1, or ranges such as 2-9."""
         names, places = self._table.names, []
         for word in (word.strip() for word in wanted.split(",")):
-            first, _, last = word.partition("-")
+            numbers = re.fullmatch(r"(\d+)(?:-(\d+))?", word)
+            first, last = (int(numbers[1]), int(numbers[2] or numbers[1])) if numbers else (0, 0)
             if word in names:
                 places.append(names.index(word))
-            elif (first + last).isdecimal() and 0 < int(first or 0) <= int(
-                last or first
-            ) <= self._table.width:
-                places += range(int(first) - 1, int(last or first))
+            elif 0 < first <= last <= self._table.width:
+                places += range(first - 1, last)
             else:
                 hint = suggest(word, names) if names else f"It has 1 to {self._table.width}."
                 raise InputError(f'it has no column "{word}". {hint}')
