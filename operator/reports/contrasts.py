@@ -1,4 +1,4 @@
-"""The arithmetic of the sections on responses: epochs, spectra and r²."""
+"""The arithmetic of the sections on responses: epochs, spectra and r² by chance."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -7,18 +7,6 @@ from scipy.signal import butter, sosfiltfilt
 from bciloop.modules.signal import Array
 
 _WILD = 3.0  # times the median size, above which an epoch is left out
-
-
-def r_squared(values: Array, labels: Array) -> Array:
-    """The share of the variance of (trials, ...) that the class explains.
-
-    For two classes this is the squared correlation with the label (Wolpaw and others 2002).
-    """
-    centred = values - values.mean(axis=0)
-    members = [labels == label for label in np.unique(labels)]
-    between = sum(own.sum() * centred[own].mean(axis=0) ** 2 for own in members)
-    total = (centred**2).sum(axis=0)
-    return np.asarray(np.divide(between, total, out=np.zeros_like(total), where=total > 1e-12))
 
 
 def r_squared_by_chance(labels: Array) -> float:

@@ -42,9 +42,18 @@ def draw_head(axes: Axes, x: float = 0.0) -> None:
 
 
 def scalp_maps(
-    values: Array, channels: Sequence[str], titles: Sequence[str], label: str, *, signed: bool
+    values: Array,
+    channels: Sequence[str],
+    titles: Sequence[str],
+    label: str,
+    *,
+    signed: bool,
+    limits: tuple[float, float] | None = None,
 ) -> Figure | None:
-    """A row of heads on one scale, from (maps, channels). None with too few known sites."""
+    """A row of heads on one scale, from (maps, channels). None with too few known sites.
+
+    `limits` are the values at the two ends of the colour scale, and may fall.
+    """
     places = head_places(channels)
     usable = [index for index in places if np.isfinite(values[:, index]).all()]
     if len({places[index] for index in usable}) < _LEAST_SITES:
@@ -52,6 +61,7 @@ def scalp_maps(
     sites, values = np.array([places[index] for index in usable]), values[:, usable]
     high = float(f"{np.abs(values).max():.2g}") or 1.0
     low, colours = (-high, SIGNED) if signed else (0.0, UNSIGNED)
+    low, high = limits or (low, high)
 
     margin = max(9.0 - 1.95 * len(values), 0.0) / 2 + 0.05
     figure, (axes,) = panels(height=2.15, left=margin, right=margin + 0.9, top=0.1, bottom=0.1)

@@ -22,7 +22,7 @@ class BestFeatures(Filter):
     """Keeps the features with the largest Bhattacharyya distance, or a set that works together.
 
     The set is found by genetic search. Its fitness is the cross-validated accuracy of the
-    Mahalanobis distance (Huang and others 2009). `bciloop ranking` shows a model's distances.
+    Mahalanobis distance (Huang and others 2009). A model's report shows the distances.
     """
 
     keep: int = Parameter(4, ge=1, help="How many features")

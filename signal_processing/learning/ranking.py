@@ -9,6 +9,18 @@ from bciloop.modules.signal import Array
 _LEAST_VARIANCE = 1e-6  # of a feature's whole variance, so that no class is a point
 
 
+def r_squared(values: Array, labels: Array) -> Array:
+    """The share of the variance of (trials, ...) that the class explains.
+
+    For two classes this is the squared correlation with the label (Wolpaw and others 2002).
+    """
+    centred = values - values.mean(axis=0)
+    members = [labels == label for label in np.unique(labels)]
+    between = sum(own.sum() * centred[own].mean(axis=0) ** 2 for own in members)
+    total = (centred**2).sum(axis=0)
+    return np.asarray(np.divide(between, total, out=np.zeros_like(total), where=total > 1e-12))
+
+
 def bhattacharyya(features: Array, labels: Array) -> Array:
     """For each of (trials, features), the distance of Gaussian classes, averaged over all pairs.
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, Parameter, ParameterError, Signal
 from bciloop.signal_processing.decoders.decoder import classified
+from bciloop.signal_processing.learning.ranking import r_squared
 
 
 class BestChannels(Filter):
@@ -21,10 +22,7 @@ class BestChannels(Filter):
 
     def fit(self, examples: Examples) -> None:
         usable = classified(examples, self.paradigm.classes)
-        trials, labels = usable.trials, usable.labels
-        means = np.array([trials[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
-        explained, total = means[labels].var(axis=0), trials.var(axis=0)
-        shares = np.divide(explained, total, out=np.zeros_like(total), where=total > 1e-12)
+        shares = r_squared(usable.trials, usable.labels)
         scores = shares.reshape(len(shares), -1).sum(axis=1)
         self.kept_ = np.argsort(-scores, kind="stable")[: self.count]
         self.names_ = [self.input.channels[index] for index in self.kept_]

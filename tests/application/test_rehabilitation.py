@@ -15,7 +15,8 @@ from bciloop.application.tasks.rehabilitation import Rehabilitation
 from bciloop.modules import Block, Change, Signal
 from bciloop.modules.states import StateVector
 from bciloop.operator import api
-from bciloop.operator.studies.progress import progress
+from bciloop.operator.reports.contents import open_contents
+from bciloop.operator.reports.sections import progress
 
 EMULATOR = runpy.run_path(ROOT / "examples/orthosis.py")
 CONTROL = Signal(("right", "C3"), 10)
@@ -129,9 +130,11 @@ def session(tmp_path_factory):
 def test_progress_lists_the_therapy_and_passes_over_what_is_not_scored(session):
     folder, done = session
     Path(done["runs"][0]["file"]).with_name("junk.bcirun").write_bytes(b"junk")
-    (day,) = progress("anonymous", folder)["days"]
-    assert (day["runs"], day["trials"], day["simulated"]) == (1, 10, True)
-    assert day["power_fall"] == pytest.approx(done["runs"][1]["results"]["power_fall"])
+    _, falls, days, _ = progress.section(open_contents(folder, {})).parts
+    results = done["runs"][1]["results"]
+    shares = [f"{results[key]:.1%}" for key in ("accuracy", "power_fall")]
+    assert [row[1:] for row in days.rows] == [[1, 10, results["movements"], *shares]]
+    assert "resting power" in falls.caption
 
 
 class Device(threading.Thread):

@@ -4,12 +4,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from kit import assert_replays_exactly, bciloop_json
+from kit import assert_replays_exactly
 from processes import wait_for
 
 from bciloop.modules import read
 from bciloop.modules.formats.model_file import Model
 from bciloop.operator import api
+from bciloop.operator.reports.contents import open_contents
+from bciloop.operator.reports.sections import feature_ranking
 
 QUICK = {"source.block": "250 ms", "source.strength": 2, "best-features.search": "rank"} | {
     f"application.{key}": value
@@ -86,9 +88,12 @@ def test_in_real_time_blocks_flow_while_it_fits_and_the_replay_is_exact(model):
     assert_replays_exactly(run)
 
 
-def test_ranking_shows_the_hand_areas_and_plots_them(model):
-    result = bciloop_json("ranking", model, "--output", "ranking.png")
-    assert len(result["distances"]) == 14 * 8
-    assert result["chosen"] == list(result["distances"])[:4]
-    assert {name.split()[0] for name in result["chosen"]} & {"C3", "C4"}
-    assert Path("ranking.png").read_bytes().startswith(b"\x89PNG")
+def test_the_models_report_ranks_the_hand_areas_first(model):
+    chosen, plot, table = feature_ranking.section(open_contents(Path(model), {})).parts
+
+    distances = [float(distance) for _, distance, _ in table.rows]
+    assert len(distances) == 14 * 8 and distances == sorted(distances, reverse=True)
+    best = [name for name, _, _ in table.rows[:4]]
+    assert chosen == f"Chosen: {', '.join(best)}."
+    assert {name.split()[0] for name in best} & {"C3", "C4"}
+    assert "by channel and frequency" in plot.caption

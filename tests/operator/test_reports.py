@@ -20,6 +20,7 @@ from bciloop.operator.reports.report import write_report
 from bciloop.operator.reports.scalp import head_places
 from bciloop.operator.reports.sections import timing
 from bciloop.operator.studies.study import study
+from bciloop.signal_processing.learning.ranking import r_squared
 
 SPELLER = {"source.block": "250 ms", "source.rate": "128 Hz", "source.strength": 4}
 SPELLER |= {"application.repetitions": 3, "application.pause": "0.5 s"}
@@ -182,6 +183,22 @@ def test_evaluations_and_studies_have_reports(folder, spelling):
     assert "speller lda.clip=4" in Page("study.html").plot("Each condition's mean")
 
 
+@pytest.mark.parametrize(
+    ("channels", "caption"),
+    [(["C3", "Cz", "C4", "Pz"], "Each site's error"), (["G1", "G2", "G3", "G4"], "Each channel's")],
+)
+def test_each_task_has_a_map_of_errors(channels, caption):
+    errors = {"tongue": [0.4, 0.5, 0.1, 0.3], "feet": [0.5, 0.0, 0.25, 0.45]}
+    maps = {task: {"error": dict(zip(channels, own, strict=True))} for task, own in errors.items()}
+    Path("mapped.json").write_text(json.dumps({"accuracy": 0.9, "maps": maps}))
+
+    page = Page(write_report("mapped.json"))
+
+    assert {"tongue", "feet"} <= set(page.plot(caption))
+    assert f"tongue {channels[2]} (10%), {channels[3]} (30%)" in page.text["Task maps"]
+    assert f"feet {channels[1]} (0%)" in page.text["Task maps"]
+
+
 def test_a_cursor_run_shows_paths_and_rhythms():
     values = {"source.block": "500 ms", "application.trials": 8, "application.duration": "1 s"}
     page = Page(write_report(simulate("cursor", values)[-1]["file"]))
@@ -238,7 +255,7 @@ def test_r_squared_is_the_squared_correlation_with_the_label():
 
     expected = stats.pearsonr(values, labels.astype(float)).statistic ** 2
 
-    assert contrasts.r_squared(values[:, None], labels)[0] == pytest.approx(expected)
+    assert r_squared(values[:, None], labels)[0] == pytest.approx(expected)
 
 
 def test_spectra_are_densities_as_welchs_are():

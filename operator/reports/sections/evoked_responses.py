@@ -12,6 +12,7 @@ from bciloop.operator.reports.contents import Contents
 from bciloop.operator.reports.page import Part, Plot, Section
 from bciloop.operator.reports.recorded import Recorded, Trials
 from bciloop.operator.reports.scalp import scalp_maps
+from bciloop.signal_processing.learning.ranking import r_squared
 
 ORDER = 40
 
@@ -37,7 +38,7 @@ def section(contents: Contents) -> Section | None:
         best = np.argsort(-np.ptp(means[0], axis=1))[:_SHOWN_CHANNELS]
         return Section("Averaged responses", [_averages(run, epochs, labels, times, names, best)])
 
-    explained = contrasts.r_squared(epochs, labels)
+    explained = r_squared(epochs, labels)
     best = np.argsort(-explained.max(axis=1))[:_SHOWN_CHANNELS]
     parts: list[Part] = [_averages(run, epochs, labels, times, names, best)]
     caption = (

@@ -11,6 +11,7 @@ from bciloop.operator.reports.contents import Contents
 from bciloop.operator.reports.page import Part, Plot, Section
 from bciloop.operator.reports.recorded import Recorded, Trials
 from bciloop.operator.reports.scalp import scalp_maps
+from bciloop.signal_processing.learning.ranking import r_squared
 
 ORDER = 45
 
@@ -40,7 +41,7 @@ def section(contents: Contents) -> Section | None:
     band = (frequencies >= _BAND[0]) & (frequencies <= _BAND[1])
     power = [contrasts.spectra(one, window, window // 2, run.rate).mean(axis=1) for one in epochs]
     levels, frequencies = contrasts.decibels(np.array(power)[..., band]), frequencies[band]
-    explained = contrasts.r_squared(levels, labels)
+    explained = r_squared(levels, labels)
     best = np.argsort(-explained.max(axis=1))[:3]
 
     parts: list[Part] = [_spectra(run, levels, labels, frequencies, trials.names, best)]

@@ -35,11 +35,8 @@ def section(contents: Contents) -> Section | None:
     if long := [row for row in rest if len(row[1]) > _BRIEF]:
         parts.append(Table((), long, "Further results"))
     parts += _remarks(contents)
-    return (
-        Section("Results" if scores or not contents.problems else "Problems", parts)
-        if parts
-        else None
-    )
+    title = "Results" if scores or not contents.problems else "Problems"
+    return Section(title, parts) if parts else None
 
 
 def _remarks(contents: Contents) -> Iterator[Part]:
