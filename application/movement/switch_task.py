@@ -53,6 +53,11 @@ class SwitchTask(Collecting):
                 f"it needs one channel of evidence at a steady rate, but gets "
                 f"{listed(control.channels)}. End the filters with switch."
             )
+        if self._marks_by_emg and control.span != (0, 0):
+            raise ParameterError(
+                "marker",
+                "is emg, so the filters must be emg-onsets. The chain switch-emg does that.",
+            )
         if not self.true_from <= self.train_from < self.train_until <= self.true_until:
             raise ParameterError(
                 "train_from", "must be before train_until, both from true_from to true_until."
