@@ -6,17 +6,38 @@ from itertools import pairwise
 import numpy as np
 from scipy.signal import butter
 
-from bciloop.modules import Block, Filter, Microvolts, Parameter, ParameterError, Signal
+from bciloop.modules import Block, Filter, Microvolts, Parameter, ParameterError, Seconds, Signal
 from bciloop.modules.errors import listed
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.artifacts.eye_regression import forehead_rows
 from bciloop.signal_processing.history import on_grid
 from bciloop.signal_processing.temporal.sections import Sections
 
-LESSONS_A_SECOND = 64  # a blink has nothing faster, and the cost stays the same at any rate
+_LESSONS_A_SECOND = 64  # a blink has nothing faster, and the cost stays the same at any rate
 # In hertz. Drifts must not be learned from, but a blink's slow part must be cancelled too.
 _LEARNED_FROM, _CANCELLED_FROM = 0.5, 0.05
-_BLINK = 100.0  # microvolts, the unit in which a canceller sees its signals
+BLINK = 100.0  # microvolts, the unit in which a canceller sees its signals
+_CAUTION = 0.5  # as much as one sample of a small blink that says that there is no share
+
+
+class RecursiveLeastSquares:
+    """`weights` (outputs, inputs) that fit the samples so far, the older ones counting less.
+
+    The recursion is on the normal equations, which cannot wind up as their inverse does when the
+    inputs are alike.
+    """
+
+    def __init__(self, inputs: int, outputs: int, seconds: float) -> None:
+        self._kept = 1 - 1 / (seconds * _LESSONS_A_SECOND)
+        self._products: Array = np.zeros((inputs, inputs))
+        self._crossed: Array = np.zeros((inputs, outputs))
+        self.weights: Array = np.zeros((outputs, inputs))
+
+    def add(self, inputs: Array, outputs: Array) -> None:
+        self._products = self._kept * self._products + np.outer(inputs, inputs)
+        self._crossed = self._kept * self._crossed + np.outer(inputs, outputs)
+        cautious = self._products + _CAUTION * np.eye(len(inputs))
+        self.weights = np.linalg.solve(cautious, self._crossed).T
 
 
 class Canceller(Filter):
@@ -32,6 +53,7 @@ class Canceller(Filter):
         "60 uV", ge=0, live=True, help="A blink is a swing beyond this; 0 learns from everything"
     )
     taps: int = Parameter(1, ge=1, le=16, help="Forehead samples to predict from, 1/64 s apart")
+    memory: Seconds = Parameter("10 s", ge=0.1, help="Time of blinking over which it forgets")
 
     @abstractmethod
     def predict(self, inputs: Array) -> Array:
@@ -57,7 +79,7 @@ class Canceller(Filter):
         if signal.rate < 8:
             raise ParameterError("forehead", "comes too slowly to show a blink. Decimate later.")
         self._kept = [row for row in range(signal.channel_count) if row not in self._forehead]
-        self._step = max(round(signal.rate / LESSONS_A_SECOND), 1)
+        self._step = max(round(signal.rate / _LESSONS_A_SECOND), 1)
         self.input_count, self.channel_count = self.taps * len(self._forehead), len(self._cleaned)
         return signal.pick(self._kept)
 
@@ -71,10 +93,10 @@ class Canceller(Filter):
     def process(self, block: Block) -> Block:
         if not block.count:
             return block.empty(self.output)
-        quick = self._quick.apply(block.data) / _BLINK
-        slow = self._slow.apply(block.data[self._forehead]) / _BLINK
+        quick = self._quick.apply(block.data) / BLINK
+        slow = self._slow.apply(block.data[self._forehead]) / BLINK
         taught, given = self._tapped(np.array([quick[self._forehead], slow]))
-        blinking = np.abs(quick[self._forehead]).max(axis=0) * _BLINK >= self.threshold
+        blinking = np.abs(quick[self._forehead]).max(axis=0) * BLINK >= self.threshold
         lessons = blinking & on_grid(block.samples, self.input, self._step)
 
         channels = quick[self._cleaned]
@@ -84,7 +106,7 @@ class Canceller(Filter):
             if lessons[last := end - 1]:
                 self.learn(taught[:, last], channels[:, last])
         data = block.data.copy()
-        data[self._cleaned] -= _BLINK * shares
+        data[self._cleaned] -= BLINK * shares
         return block.with_data(data[self._kept])
 
     def _tapped(self, forehead: Array) -> Array:
