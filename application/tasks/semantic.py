@@ -1,0 +1,162 @@
+"""Naming words from their meaning."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bciloop.application.language.meanings import Meanings, read_meanings
+from bciloop.application.movement.sequencer import MOST_WAIT, Phase, Sequencer
+from bciloop.application.movement.trials import Trial, TrialCollector
+from bciloop.application.views import cues
+from bciloop.modules import (
+    Attachment,
+    Block,
+    InputError,
+    Paradigm,
+    Parameter,
+    ParameterError,
+    Screen,
+    Script,
+    Show,
+    Signal,
+)
+from bciloop.modules.errors import suggest
+from bciloop.modules.paradigm import Origin
+from bciloop.modules.plugins.screen import DIM, GOOD, WHITE
+from bciloop.modules.scores import Decision, HeldOut, best, choice_scores
+from bciloop.modules.signal import Array
+from bciloop.modules.states import StateLog
+
+_LISTED = 3
+
+
+class Semantic(Sequencer):
+    """Shows a word, and ranks a table's words by their distance from the predicted properties.
+
+    So a word that was never trained on can be named (Palatucci and others 2009). TargetCode counts
+    through `words`. The example table is model-made.
+    """
+
+    table: Attachment | None = Parameter(
+        None, recorded=True, help="Words and their properties; by default a model-made example"
+    )
+    words: list[str] = Parameter([], recorded=True, help="Those to show; by default all")
+    unseen: list[str] = Parameter([], help="Words that are neither shown nor trained on")
+
+    trials = 90
+    pause = jitter = ready = 0.5
+    cue = 0.0
+    duration = 1.0
+
+    @classmethod
+    def adopt(cls, origin: Origin) -> dict[str, Any]:
+        return {"words": list(origin.classes)} if origin.classes else {}
+
+    @cached_property
+    def meanings(self) -> Meanings:
+        meanings = read_meanings(self.table)
+        for key, words in (("words", self.words), ("unseen", self.unseen)):
+            if unknown := next((word for word in words if word not in meanings.words), None):
+                hint = suggest(unknown, meanings.words)
+                raise ParameterError(key, f'has "{unknown}", which the table lacks. {hint}')
+        return meanings
+
+    @property
+    def cued(self) -> list[str]:
+        """The words that TargetCode 1, 2, ... stand for."""
+        return self.words or self.meanings.words
+
+    @property
+    def choices(self) -> int:
+        return len(self.meanings.words)
+
+    def paradigm(self) -> Paradigm:
+        facts = {"predicted": self.meanings.properties, "meanings": self._cued_values()}
+        return Paradigm((), ("Trial",), ("meaning",), facts)
+
+    def configure(self, control: Signal) -> None:
+        if control.shape != (len(self.meanings.properties),):
+            raise InputError("it needs a number for each property. End the filters with ridge.")
+        if set(self.cued) <= set(self.unseen):
+            raise ParameterError("unseen", "leaves no word to show.")
+
+    def start(self) -> None:
+        self._collector = TrialCollector(self.control)
+        self._outcome: tuple[int, str | None, list[str]] = (0, None, [])  # trial, target, nearest
+
+    def order(self) -> Iterator[int]:
+        codes = [code for code, word in enumerate(self.cued, 1) if word not in self.unseen]
+        while True:
+            yield from self.random.permutation(codes).tolist()
+
+    def conclude(self, number: int, code: int) -> Script:
+        yield Show(MOST_WAIT, until=lambda: self._outcome[0] == number)
+        yield Show(self.result * self.setting.trained)
+
+    def process(self, block: Block) -> None:
+        for trial in self._collector.add(block):
+            self._finish(trial)
+
+    def word_indices(self, states: StateLog, samples: Array, signal: Signal) -> Array:
+        """For each column the index of its word in `cued`, or -1."""
+        indices = np.nan_to_num(super().label(states, samples, signal), nan=-1).astype(int)
+        return np.where(indices < len(self.cued), indices, -1)
+
+    def label(self, states: StateLog, samples: Array, signal: Signal) -> Array:
+        """(columns, properties): the meaning of each column's word."""
+        values = self._cued_values()
+        values[np.isin(self.cued, self.unseen)] = np.nan
+        values = np.vstack([values, np.full(values.shape[1], np.nan)])
+        return np.asarray(values[self.word_indices(states, samples, signal)])
+
+    def results(self) -> dict[str, Any]:
+        return self._scores(self.decisions)
+
+    def score(self, held_out: Sequence[HeldOut]) -> dict[str, Any]:
+        return self._scores([decision for part in held_out for decision in part.decisions])
+
+    def draw(self, screen: Screen) -> None:
+        code = int(self.shown.get("TargetCode", 0))
+        _, target, nearest = self._outcome
+        if 0 < code <= len(self.cued):
+            screen.text(self.cued[code - 1], (0.5, 0.4), 0.13, WHITE, width=0.8)
+        elif self.phase == Phase.READY:
+            cues.cross(screen)
+        elif self.phase == Phase.RESULT and nearest:
+            screen.text("Nearest in meaning", (0.5, 0.25), 0.045, DIM)
+            for place, word in enumerate(nearest):
+                size, colour = (0.06 if place else 0.1), (GOOD if word == target else WHITE)
+                screen.text(word, (0.5, 0.4 + 0.12 * place), size, colour)
+
+    def trial(self, number: int, code: int) -> Script:
+        self._outcome = (self._outcome[0], None, [])  # the last result must not show again
+        yield from super().trial(number, code)
+
+    def _cued_values(self) -> Array:
+        rows = {word: row for row, word in enumerate(self.meanings.words)}
+        return self.meanings.values[[rows[word] for word in self.cued]]
+
+    def _finish(self, trial: Trial) -> None:
+        code, meanings = int(self.states.value("TargetCode", trial.start)), self.meanings
+        target = self.cued[code - 1] if 0 < code <= len(self.cued) else None
+        self._outcome = (trial.number, target, [])
+        if not len(trial.samples):
+            if self.setting.trained:
+                self.decide(None, target, trial=trial.number)
+            return
+        predicted = trial.data.mean(axis=-1)
+        distances = meanings.distances(predicted)
+        nearest = [meanings.words[row] for row in np.argsort(distances, kind="stable")[:_LISTED]]
+        rank = {"rank": meanings.rank(predicted, target)} if target else {}
+        choice = None if best(-distances) is None else nearest[0]
+        self._outcome = (trial.number, target, nearest)
+        self.decide(choice, target, trial=trial.number, **rank)
+
+    def _scores(self, decisions: Sequence[Decision]) -> dict[str, Any]:
+        scores = choice_scores(decisions, self.choices, 0)
+        if ranks := [d.details["rank"] for d in decisions if "rank" in d.details]:
+            mean = float(np.mean(ranks))
+            scores |= {"mean_rank": mean, "rank_accuracy": self.meanings.rank_accuracy(mean)}
+        return scores
