@@ -116,7 +116,8 @@ class Biometry(Task):
                 "A person is a run's --subject, or a file's name up to its last underscore."
             )
         truths = self._places([decision for part in held_out for decision in part.decisions])
-        return figures | {"auc": area_under_curve(evidence, np.where(truths < 0, np.nan, truths))}
+        labels = np.where(truths < 0, np.nan, truths)
+        return figures | {"auc": area_under_curve(margins(evidence), labels)}
 
     def draw(self, screen: Screen) -> None:
         if self.shown.get("Finished"):

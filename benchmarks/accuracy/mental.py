@@ -4,6 +4,7 @@ Hands against feet are BCI2000's three runs, scored by `bciloop evaluate CHAIN -
 leaving one run out. One trial is 0.022 and chance is 22.5 of 45, so differences of a few trials
 mean little. People are enrolled on PhysioNet's EEGMAT at rest and tested during arithmetic, in the
 same sitting. The features and decoder of `biometry` were chosen among six on the SSVEP recordings.
+A seventh, with tangent space added, was tried on both sets, and dropped for failing on EEGMAT.
 """
 
 import tempfile

@@ -20,10 +20,10 @@ from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import at
 from bciloop.operator.offline.feature_tests import feature_tests
 from bciloop.operator.offline.findings import find
-from bciloop.operator.offline.folds import Fold
+from bciloop.operator.offline.folds import Fold, make_folds
 from bciloop.operator.offline.material import Material
 from bciloop.operator.offline.patterns import decoder_patterns
-from bciloop.operator.offline.people import folds_for, introduce
+from bciloop.operator.offline.people import introduce, keeping_everyone
 from bciloop.operator.offline.training import Trainer
 from bciloop.operator.offline.uncertainty import above_chance, intervals, with_intervals
 
@@ -71,7 +71,7 @@ def evaluate_chain(
 ) -> Evaluation:
     with at(chain.place), threadpool_limits(1):
         trainer = load_trainer(chain, [*files, *tests], seed, shuffle=shuffle)
-        return cross_validate(trainer, folds_for(trainer.recordings, len(tests)))
+        return cross_validate(trainer, make_folds(trainer.recordings, len(tests)))
 
 
 def train_and_score(chain: Chain, files: Files, seed: int, *, scores: bool = True) -> Model:
@@ -86,7 +86,7 @@ def train_and_score(chain: Chain, files: Files, seed: int, *, scores: bool = Tru
 
 def _score(model: Model, trainer: Trainer) -> None:
     try:
-        evaluation = cross_validate(trainer, folds_for(trainer.recordings))
+        evaluation = cross_validate(trainer, make_folds(trainer.recordings))
     except InputError as error:
         logger.warning("the model is made, but could not be scored: %s", error)
         return
@@ -107,6 +107,7 @@ def _score(model: Model, trainer: Trainer) -> None:
 def cross_validate(trainer: Trainer, folds: list[Fold]) -> Evaluation:
     """Piece each recording's control signal together from the folds, and let its task decide."""
     introduce(trainer.recordings)
+    folds = keeping_everyone(trainer.recordings, folds)
     pieces: dict[int, list[tuple[int, Block]]] = {}
     for number, fold in enumerate(folds):
         show_progress("folds", number, len(folds))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bciloop.operator.offline.folds import TIME_FOLDS, Fold, make_folds
+from bciloop.operator.offline.folds import TIME_FOLDS, Fold
 from bciloop.operator.offline.material import Material
 
 
@@ -19,11 +19,11 @@ def introduce(recordings: Sequence[Material]) -> None:
         one.paradigm = one.task.paradigm()
 
 
-def folds_for(recordings: Sequence[Material], tests: int = 0) -> list[Fold]:
+def keeping_everyone(recordings: Sequence[Material], folds: list[Fold]) -> list[Fold]:
     """Leaving out a person's only recording would leave out the person: then a fifth of each."""
     counts = Counter(name for one in recordings for name in one.origin.facts.get("own", ()))
-    if tests or 1 not in counts.values():
-        return make_folds(recordings, tests)
+    if len(folds) == 1 or 1 not in counts.values():  # one fold is of files chosen for the test
+        return folds
     return [
         {
             place: (one.samples * fold // TIME_FOLDS, one.samples * (fold + 1) // TIME_FOLDS)

@@ -9,6 +9,7 @@ from bciloop.application.identity import equal_error, person_of, smoothed
 from bciloop.modules import InputError
 from bciloop.modules.paradigm import Origin
 from bciloop.operator import api
+from bciloop.operator.studies.study import study
 
 BRIEF = {"source.block": "500 ms", "source.channels": 8, "application.duration": "40 s"}
 
@@ -68,6 +69,12 @@ def test_subjects_are_enrolled_identified_and_verified():
         api.train("biometry", files[:1])
     with pytest.raises(InputError, match="nobody who is tested"):
         api.evaluate("biometry", files[:2], test=files[2:])
+
+
+def test_study_keeps_a_person_who_has_only_one_recording():
+    files = [record(f"S{head}", head, seed) for seed, head in enumerate([0, 1, 1, 2, 2])]
+    rows = study(["biometry"], files, output="study", jobs=1)["comparison"]
+    assert rows[0]["accuracy"] > 0.9
 
 
 def test_one_head_under_three_names_scores_chance():

@@ -37,10 +37,10 @@ def test_without_a_response_it_scores_chance(chain, values):
 
 def test_report_finds_the_rhythm_that_the_imagined_hand_lowers():
     values = {"application.classes": ["rest", "right hand"], "application.trials": 24}
-    run = simulate("mental-tasks", BRIEF | values | {"band-amplitudes.standardise": False})[-1]
-
-    section = feature_differences.section(open_contents(Path(run["file"]), {}))
-    rows = section.parts[-1].rows
+    runs = simulate("mental-tasks", BRIEF | values | {"band-amplitudes.standardise": False})
+    sections = [feature_differences.section(open_contents(Path(r["file"]), {})) for r in runs]
+    rows, kept_by_the_model = (section.parts[-1].rows for section in sections)
+    assert rows == kept_by_the_model
     assert len(rows) == 12
     assert rows[0][0] in ("FC3-CP3 12-14Hz", "FC3-CP3 9-11Hz", "FC3-CP3 15-20Hz", "FC3-CP3 21-29Hz")
     assert float(rows[0][5]) > 0

@@ -5,13 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from bciloop.operator.offline.feature_tests import SIGNIFICANCE
+from bciloop.modules.errors import InputError
+from bciloop.operator.launcher.chain import Chain
+from bciloop.operator.offline.evaluation import load_trainer
+from bciloop.operator.offline.feature_tests import SIGNIFICANCE, feature_tests
 from bciloop.operator.reports import plots
 from bciloop.operator.reports.contents import Contents
 from bciloop.operator.reports.page import Plot, Section, Table, shown
 
 ORDER = 52
 
+_FEATURE_SETS = ("band-amplitudes", "feature-set")
 _MOST_FEATURES = 24
 _MOST_PAIRS = 6
 _HEAD = ("Feature", "Classes", "F", "p of F", "Test", "t", "p of t", "Holds for all tests")
@@ -20,9 +24,7 @@ Tests = Sequence[Mapping[str, Any]]
 
 
 def section(contents: Contents) -> Section | None:
-    model = contents.model
-    findings = model.about.get("findings", {}) if model else contents.findings
-    if not (tests := findings.get("feature_tests")):
+    if not (tests := _tests(contents)):
         return None
     ranked = sorted(tests, key=lambda test: test["p"])
     limits = SIGNIFICANCE / np.arange(len(ranked), 0, -1)
@@ -42,6 +44,22 @@ def section(contents: Contents) -> Section | None:
     return Section(
         "Feature tests", [summary, _plot(tests, ranked), Table(_HEAD, rows, "Each test")]
     )
+
+
+def _tests(contents: Contents) -> Tests:
+    """Those that training kept; for a calibration, which has no model yet, those of its trials."""
+    model, run = contents.model, contents.run
+    if model or not (run and run.header):
+        findings = model.about.get("findings", {}) if model else contents.findings
+        return list(findings.get("feature_tests", []))
+    recorded, path = run.header["chain"], run.recording.path
+    if not any(entry["use"] in _FEATURE_SETS for entry in recorded["signal_processing"]):
+        return []
+    try:
+        chain = Chain.from_recording(recorded, path.name, trusted=False)
+        return feature_tests(load_trainer(chain, [path], 0))
+    except InputError:
+        return []  # it has a user's own plug-in, which a report never loads
 
 
 def _pair(test: Mapping[str, Any]) -> str:
