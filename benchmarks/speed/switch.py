@@ -3,6 +3,7 @@
 `bciloop train` on 15 minutes of simulated data (13 channels, 128 Hz, 60 movements), on one core.
 The time holds the reading, the filters, the search at its published size with five inner folds,
 and the threshold. It does not hold the scoring, which trains five more times.
+A search ends early if 50 generations bring no new bit string.
 """
 
 import tempfile
@@ -21,7 +22,7 @@ RUN = {
     "application": {"movements": 60, "rest": "8 min"},
     "steps": [{"run": "calibration"}],
 }
-SEARCHES = {"switch-templates": "3 searches of 1,500", "switch-wavelets": "2,000"}
+SEARCHES = {"switch-templates": "3 searches of up to 1,500", "switch-wavelets": "Up to 2,000"}
 
 
 def figures():
