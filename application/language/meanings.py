@@ -26,11 +26,12 @@ class Meanings:
     def distances(self, predicted: Array) -> Array:
         return np.asarray(np.linalg.norm(self.values - predicted, axis=1))
 
-    def rank(self, predicted: Array, word: str) -> float:
-        """1 if the word is the nearest. Words that are equally near share their ranks."""
+    def ranks(self, predicted: Array) -> dict[str, float]:
+        """Each word's, 1 for the nearest. Words that are equally near share their ranks."""
         distances = self.distances(predicted)
-        own = distances[self.words.index(word)]
-        return float(np.sum(distances < own) + (np.sum(distances == own) + 1) / 2)
+        ordered = np.sort(distances)
+        ranks = (ordered.searchsorted(distances) + ordered.searchsorted(distances, "right") + 1) / 2
+        return dict(zip(self.words, ranks.tolist(), strict=True))
 
     def rank_accuracy(self, mean_rank: float) -> float:
         """The share of other words that lie further off: 1 at best, and 0.5 by chance."""
@@ -41,23 +42,31 @@ def read_meanings(file: Attachment | None) -> Meanings:
     """From a table with tabs, semicolons, commas or spaces; without a file, the example."""
     file = file or Attachment(_EXAMPLE.name, _EXAMPLE.read_bytes())
     rows = _rows(file)
-    if len(rows) < 4 or not 1 < len(headings := rows[0][1]) <= _MOST_PROPERTIES + 1:
+    if len(rows) < 4:
+        raise InputError(f"{file} needs at least 3 words. {_FORM}")
+    line, headings = rows[0]
+    if not 1 < len(headings) <= _MOST_PROPERTIES + 1:
         raise InputError(
-            f"{file} needs at least 3 words, and 1 to {_MOST_PROPERTIES} properties. {_FORM}"
+            f"{file}, line {line}: it must be the headings of the words and of 1 to "
+            f"{_MOST_PROPERTIES} properties. Start a title with #."
         )
     if not any(math.isnan(_number(cell)) for cell in headings[1:]) and headings[0]:
         raise InputError(f"{file} starts with numbers. {_FORM}")
 
     table: dict[str, list[float]] = {}
     for line, (word, *cells) in rows[1:]:
-        numbers = [_number(cell) for cell in cells]
-        if not word or len(cells) != len(headings) - 1 or not np.isfinite(numbers).all():
-            raise InputError(
-                f"{file}, line {line}: it must be a word and {len(headings) - 1} numbers."
-            )
+        place = f"{file}, line {line}"
+        if not word or len(cells) != len(headings) - 1:
+            raise InputError(f"{place}: it must be a word and then {len(headings) - 1} numbers.")
         if word in table:
-            raise InputError(f'{file}, line {line}: "{word}" is there twice. Keep one.')
-        table[word] = numbers
+            raise InputError(f'{place}: "{word}" is there twice. Keep one.')
+        table[word] = [_number(cell) for cell in cells]
+        for heading, cell, number in zip(headings[1:], cells, table[word], strict=True):
+            if not math.isfinite(number):
+                raise InputError(
+                    f'{place}: "{cell:.30}" under "{heading:.30}" is no number. '
+                    "Only the first column may hold text."
+                )
 
     values = np.array(list(table.values()))
     varying = np.flatnonzero(np.ptp(values, axis=0))

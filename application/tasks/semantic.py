@@ -1,5 +1,6 @@
 """Naming words from their meaning."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -149,14 +150,21 @@ class Semantic(Sequencer):
         predicted = trial.data.mean(axis=-1)
         distances = meanings.distances(predicted)
         nearest = [meanings.words[row] for row in np.argsort(distances, kind="stable")[:_LISTED]]
-        rank = {"rank": meanings.rank(predicted, target)} if target else {}
+        ranks = meanings.ranks(predicted)
+        others = float(np.mean([ranks[word] for word in self.cued if word not in self.unseen]))
+        rank = {"rank": ranks[target], "chance_rank": round(others, 3)} if target else {}
         choice = None if best(-distances) is None else nearest[0]
         self._outcome = (trial.number, target, nearest)
         self.decide(choice, target, trial=trial.number, **rank)
 
     def _scores(self, decisions: Sequence[Decision]) -> dict[str, Any]:
+        """Chance is what the same predictions would score for any of the words that are shown."""
         scores = choice_scores(decisions, self.choices, 0)
-        if ranks := [d.details["rank"] for d in decisions if "rank" in d.details]:
-            mean = float(np.mean(ranks))
-            scores |= {"mean_rank": mean, "rank_accuracy": self.meanings.rank_accuracy(mean)}
+        if ranked := [d for d in decisions if "rank" in d.details]:
+            choices, targets = Counter(d.choice for d in ranked), Counter(d.target for d in ranked)
+            agreement = sum(count * choices[word] for word, count in targets.items())
+            scores["chance"] = max(agreement / len(ranked) ** 2, 1 / self.choices)
+            scores["mean_rank"] = float(np.mean([d.details["rank"] for d in ranked]))
+            scores["chance_rank"] = float(np.mean([d.details["chance_rank"] for d in ranked]))
+            scores["rank_accuracy"] = self.meanings.rank_accuracy(scores["mean_rank"])
         return scores

@@ -51,7 +51,7 @@ def leave_two_out(
             first, second = (meanings.distances(predicted[word])[rows] for word in pair)
             margin = first[1] + second[0] - first[0] - second[1]
             hits.append((1 + np.sign(margin)) / 2)
-            ranks += [meanings.rank(predicted[word], word) for word in pair]
+            ranks += [meanings.ranks(predicted[word])[word] for word in pair]
     rank = float(np.mean(ranks))
     scores = {"accuracy": float(np.mean(hits)), "chance": 0.5, "pairs": len(hits)}
     scores |= {"words": len(words), "mean_rank": rank}

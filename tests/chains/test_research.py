@@ -31,6 +31,15 @@ def test_without_a_response_the_beamformer_scores_chance():
     assert 0.2 < kit.simulate("beamformer", values)[-1]["results"]["accuracy"] < 0.8
 
 
+@pytest.mark.parametrize("canceller", ["rls-canceller", "neural-canceller"])
+def test_a_canceller_runs_in_a_chain_and_replays_exactly(canceller):
+    filters = [{"use": canceller}, {"use": "epochs", "on": "Trial"}, {"use": "ridge"}]
+    values = quick("semantic", source={"blinks": 40}) | {"signal_processing": filters}
+    last = kit.simulate("semantic", values)[-1]
+    assert last["results"]["rank_accuracy"] > 0.75
+    kit.assert_replays_exactly(last)
+
+
 def test_tracking_from_no_model_predicts_each_period_after_the_first():
     values = quick("tracking", application={"periods": 3}, steps=[{"run": "tracking"}])
     (run,) = kit.simulate("tracking", values)
@@ -77,6 +86,15 @@ def test_words_that_were_left_out_are_told_apart_unless_the_labels_are_shuffled(
     shuffled = leave_two_out(chain, files, pairs=40, shuffle=True)
     assert 0.25 < shuffled["accuracy"] < 0.75
     assert 0.35 < shuffled["rank_accuracy"] < 0.65
+
+
+def test_with_few_words_a_blind_decoder_does_not_beat_its_chance():
+    values = quick("semantic", source={"strength": 0}, application={"words": ["dog", "cow"]})
+    run = kit.simulate("semantic", values | {"steps": [{"run": "words"}]})[0]
+    scores = api.evaluate("semantic", [run["file"]])
+    assert scores["mean_rank"] < 3  # of 30, though it knows nothing
+    assert scores["chance_rank"] == pytest.approx(scores["mean_rank"], abs=0.3)
+    assert scores["accuracy_interval"][0] < scores["chance"]
 
 
 def test_without_a_response_words_rank_by_chance():
