@@ -17,7 +17,7 @@ _EXTRAS = {
 _RELEASE_SECONDS = 1.0  # a system can take a moment to free a port that was just closed
 
 
-def import_driver(module: str) -> Any:
+def import_extra(module: str) -> Any:
     """A library from an extra, which may be missing or fail to load its native code."""
     package = module.partition(".")[0]
     cure = f'pip install "bciloop[{_EXTRAS[package]}]"'

@@ -73,6 +73,7 @@ Values: TypeAlias = Mapping[str, Any] | None
 
 DATA_DIR = "data"
 SUBJECT = "anonymous"
+_SIMULATED = ("simulator", "neurons")
 
 logger = logging.getLogger("bciloop")
 
@@ -99,7 +100,7 @@ def prepare(
         raise InputError("the seed must be a whole number, 0 or more.")
     found = _chain(chain, config)
     with at(found.place):
-        simulated = overridden(found, values or {}).source.use == "simulator"
+        simulated = overridden(found, values or {}).source.use in _SIMULATED
     if not (fast or headless or "application" in remote or has_screen()):
         fast = simulated
         headless = True

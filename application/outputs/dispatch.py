@@ -22,7 +22,10 @@ class Dispatch:
     def __init__(self, outputs: list[Output], control: Signal) -> None:
         self._couriers = [Courier(output) for output in outputs if output.addressed]
         self._control = control
-        self._waiting = len(self._couriers) < len(outputs)
+        waiting = [type(output) for output in outputs if not output.addressed]
+        self._would_send = any(kind.send is not Output.send for kind in waiting)
+        self._would_move = any(kind.move is not Output.move for kind in waiting)
+        self._command: str | None = None
         self._column_due = -math.inf
         self._safe = False
         self.preview = ""
@@ -31,8 +34,9 @@ class Dispatch:
 
     def follow(self, block: Block, outbox: Outbox, age: float) -> None:
         """After the task has seen a block that left the Source `age` seconds ago."""
-        if self._waiting and outbox.command:
-            self.preview = f"Would send: {outbox.command}"
+        if self._would_move and outbox.command != self._command:
+            self._command = outbox.command
+            self.preview = f"Would send: {outbox.command}" if outbox.command else ""
         if not self._couriers:
             return
         left, rate = time.perf_counter() - age, self._control.rate
@@ -51,7 +55,7 @@ class Dispatch:
         takers = [courier for courier in self._couriers if to in (None, courier.output.name)]
         for courier in takers:
             courier.send(text)
-        if not takers and (self._waiting or to):
+        if not takers and (self._would_send or to):
             self.preview = f"Would send{f' to {to}' if to else ''}: {text}"
 
     def mark(self, stamps: list[Stamp]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bciloop.modules import Block, Output, Parameter
-from bciloop.modules.drivers import import_driver
+from bciloop.modules.drivers import import_extra
 from bciloop.modules.states import Stamp
 
 _LINGER_SECONDS = 0.2  # liblsl drops what it has not sent when an outlet closes
@@ -28,10 +28,10 @@ class LslOutlet(Output):
 
     @property
     def addressed(self) -> bool:
-        return bool(self.stream and import_driver("pylsl"))
+        return bool(self.stream and import_extra("pylsl"))
 
     def start(self) -> None:
-        self._pylsl, control = import_driver("pylsl"), self.control
+        self._pylsl, control = import_extra("pylsl"), self.control
         labels = [
             f"{channel} {element:g} {control.element_unit}"
             for channel in control.channels

@@ -38,7 +38,7 @@ class Oddball(Task):
     single-stimulus sequence, code 2 marks the moments at which nothing comes.
     """
 
-    sequence: Literal["single-stimulus", "two-stimulus", "three-stimulus"] = Parameter(
+    design: Literal["single-stimulus", "two-stimulus", "three-stimulus"] = Parameter(
         "two-stimulus",
         recorded=True,
         help="Targets alone, with standards, or also distractors",
@@ -53,7 +53,7 @@ class Oddball(Task):
     stimuli: int = Parameter(150, ge=2, le=100_000, help="How many are shown")
     target_share: float = Parameter(0.2, gt=0, le=0.5, help="The share of targets")
     distractor_share: float = Parameter(0.1, gt=0, le=0.4, help="The share of distractors")
-    duration: Seconds = Parameter("100 ms", gt=0, live=True, help="Length of a stimulus")
+    flash: Seconds = Parameter("100 ms", gt=0, live=True, help="Length of a stimulus")
     gap: Seconds = Parameter("500 ms", gt=0, live=True, help="Least time between stimuli")
     jitter: Seconds = Parameter("100 ms", ge=0, live=True, help="Most that is added to the gap")
 
@@ -74,14 +74,14 @@ class Oddball(Task):
 
     def configure(self, control: Signal) -> None:
         require_epoch_scores(control)
-        if self.sequence == "three-stimulus" and not self.distractors:
-            raise ParameterError("distractors", "is empty, but this sequence needs one.")
+        if self.design == "three-stimulus" and not self.distractors:
+            raise ParameterError("distractors", "is empty, but this design needs one.")
         shown = self._by_code.items()
         self._pictures = {code: Picture(file) for code, file in shown if file.is_picture}
         self._sounds: dict[int, Attachment | Tone] = {}
         for code, stimulus in shown:
             if stimulus.pitch:
-                self._sounds[code] = Tone(stimulus.pitch, self.duration)
+                self._sounds[code] = Tone(stimulus.pitch, self.flash)
             elif stimulus.is_sound:
                 check_sound(stimulus)
                 self._sounds[code] = stimulus
@@ -99,7 +99,7 @@ class Oddball(Task):
         for code in self._codes():
             self._play(code)
             yield Show(
-                self.duration,
+                self.flash,
                 StimulusCode=code,
                 StimulusType=code == 1,
                 StimulusBegin=1,
@@ -140,12 +140,12 @@ class Oddball(Task):
     def _by_code(self) -> dict[int, Stimulus]:
         """Those that this kind of sequence shows."""
         shown = dict(enumerate([self.target, self.standard, *self.distractors], 1))
-        most = {"single-stimulus": 1, "two-stimulus": 2}.get(self.sequence, len(shown))
+        most = {"single-stimulus": 1, "two-stimulus": 2}.get(self.design, len(shown))
         return {code: stimulus for code, stimulus in shown.items() if code <= most}
 
     def _codes(self) -> list[int]:
         codes = [1] * max(round(self.stimuli * self.target_share), 1)
-        if self.sequence == "three-stimulus":
+        if self.design == "three-stimulus":
             count = round(self.stimuli * self.distractor_share)
             codes += [3 + number % len(self.distractors) for number in range(count)]
         codes += [2] * (self.stimuli - len(codes))

@@ -52,6 +52,7 @@ class Setting:
     refresh_rate: float = 60.0
     paced: bool = True
     folder: str = ""
+    subject: str = ""
 
 
 @dataclass

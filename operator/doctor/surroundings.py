@@ -5,7 +5,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from bciloop.application.display.settings import DisplaySettings
-from bciloop.modules.drivers import import_driver
+from bciloop.modules.drivers import import_extra
 from bciloop.modules.errors import InputError
 from bciloop.modules.plugins.screen import DIM
 from bciloop.operator.loop.installation import installation
@@ -50,7 +50,7 @@ def driver_problems(installed: dict[str, str]) -> list[str]:
             if library == "brainflow":
                 load_brainflow()
             else:
-                import_driver(library)
+                import_extra(library)
         except InputError as error:
             problems.append(str(error))
     return problems

@@ -153,6 +153,7 @@ class Run:
             "replaying": replaying,
             "open_ended": plan.last and setup.trained and not setup.simulated,
             "windowed": plan.windowed,
+            "subject": plan.subject,
             "folder": str(path.parent.absolute()) if path and not replaying else "",
         }
         try:

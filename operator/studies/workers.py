@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import joblib
 
-from bciloop.modules.drivers import import_driver
+from bciloop.modules.drivers import import_extra
 from bciloop.modules.errors import InputError, RunError
 from bciloop.modules.plugins.spec import blamed
 from bciloop.operator.studies.cell import failure, work
@@ -41,7 +41,7 @@ def on_cores(jobs: Mapping[str, bytes], count: int | None) -> Results:
 def on_cluster(jobs: Mapping[str, bytes], address: str) -> Results:
     """Its workers need bciloop, and the recordings at the same paths."""
     with blamed("--cluster", InputError):
-        dask = import_driver("distributed")
+        dask = import_extra("distributed")
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bciloop.modules import Examples, InputError, Parameter, ParameterError, Signal
-from bciloop.modules.drivers import import_driver
+from bciloop.modules.drivers import import_extra
 from bciloop.modules.errors import listed, suggest
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
@@ -138,4 +138,4 @@ class Estimator(Decoder):
 
 
 def _skops() -> Any:
-    return import_driver("skops.io")
+    return import_extra("skops.io")

@@ -12,7 +12,7 @@ class Harmonics(Filter):
     A frequency between two lines of the spectrum is interpolated. Multiples above it are left out.
     """
 
-    count: int = Parameter(3, ge=1, le=8, help="How many multiples, the first included")
+    harmonics: int = Parameter(3, ge=1, le=8, help="How many multiples, the first included")
 
     def configure(self, signal: Signal) -> Signal:
         if signal.element_unit != "Hz":
@@ -24,7 +24,7 @@ class Harmonics(Filter):
                 f"the spectrum runs from {low:g} to {high:g} Hz, but the flicker from "
                 f"{frequencies.min():g} to {frequencies.max():g} Hz. Widen the spectrum."
             )
-        lines = np.unique(np.outer(frequencies, np.arange(1, self.count + 1)).round(6))
+        lines = np.unique(np.outer(frequencies, np.arange(1, self.harmonics + 1)).round(6))
         lines = lines[lines <= high]
         each = np.eye(len(signal.elements))
         self._shares = np.array([np.interp(lines, signal.elements, own) for own in each]).T

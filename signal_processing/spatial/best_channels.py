@@ -13,18 +13,18 @@ class BestChannels(Filter):
     In epochs or spectra, a channel's r² is summed over the elements.
     """
 
-    count: int = Parameter(1, ge=1, help="How many channels to keep")
+    keep: int = Parameter(1, ge=1, help="How many channels to keep")
 
     def configure(self, signal: Signal) -> Signal:
-        if self.count > signal.channel_count:
-            raise ParameterError("count", f"is above the input's {signal.channel_count} channels.")
-        return signal.with_channels((f"best{n}" for n in range(1, self.count + 1)), "eeg")
+        if self.keep > signal.channel_count:
+            raise ParameterError("keep", f"is above the input's {signal.channel_count} channels.")
+        return signal.with_channels((f"best{n}" for n in range(1, self.keep + 1)), "eeg")
 
     def fit(self, examples: Examples) -> None:
         usable = classified(examples, self.paradigm.classes)
         shares = r_squared(usable.trials, usable.labels)
         scores = shares.reshape(len(shares), -1).sum(axis=1)
-        self.kept_ = np.argsort(-scores, kind="stable")[: self.count]
+        self.kept_ = np.argsort(-scores, kind="stable")[: self.keep]
         self.names_ = [self.input.channels[index] for index in self.kept_]
 
     def process(self, block: Block) -> Block:

@@ -17,12 +17,12 @@ class Csp(Filter):
     """The log power of the spatial filters that differ most between classes (Ramoser 2000).
 
     A pair is the filter with the most and the one with the least power in a class, against the
-    other classes. After a filter bank each band has its own, and `select` keeps the pairs whose
+    other classes. After a filter bank each band has its own, and `keep` keeps the pairs whose
     better half says most about the class (Ang and others 2008).
     """
 
     pairs: int = Parameter(3, ge=1, le=64, help="Pairs for each band; with over two classes, each")
-    select: int = Parameter(0, ge=0, help="Pairs to keep, by mutual information; 0 keeps all")
+    keep: int = Parameter(0, ge=0, help="Pairs to keep, by mutual information; 0 keeps all")
 
     def configure(self, signal: Signal) -> Signal:
         bands, size = require_covariances(signal)
@@ -35,7 +35,7 @@ class Csp(Filter):
         self._pairs = min(self.pairs, size // 2)
         self._contrasts = len(classes) if len(classes) > 2 else 1
         count = bands * self._contrasts * self._pairs
-        kept = min(self.select or count, count)
+        kept = min(self.keep or count, count)
         return signal.as_features(f"csp {n + 1}{half}" for n in range(kept) for half in "ab")
 
     def fit(self, examples: Examples) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bciloop.modules import Change, Chunk, InputError, Parameter, ParameterError, RunError, Signal
-from bciloop.modules.drivers import import_driver
+from bciloop.modules.drivers import import_extra
 from bciloop.modules.errors import suggest
 from bciloop.modules.signal import Array
 from bciloop.source.devices.device import PATIENCE, Device
@@ -25,7 +25,7 @@ _SIGNALS = ("eeg", "emg", "ecg", "eog")
 
 def load_brainflow() -> Any:
     """Its module board_shim, with the native library loaded and its log off."""
-    library = import_driver("brainflow.board_shim")
+    library = import_extra("brainflow.board_shim")
     # It seeks that library by the name of a module. Python 3.11 takes only a package's, and its
     # second way needs pkg_resources, which setuptools no longer has.
     library.files = lambda _: files("brainflow")

@@ -17,7 +17,7 @@ from bciloop.modules import (
     Seconds,
     Signal,
 )
-from bciloop.modules.drivers import import_driver
+from bciloop.modules.drivers import import_extra
 from bciloop.modules.formats.readers.marks import marker_text
 from bciloop.modules.formats.readers.scaling import microvolts_per
 from bciloop.modules.signal import Array
@@ -48,7 +48,7 @@ class Lsl(Device):
 
     def configure(self) -> Signal:
         self._info = info = find_stream(self.stream, self.wait)
-        if info.channel_format() == import_driver("pylsl").cf_string or not info.nominal_srate():
+        if info.channel_format() == import_extra("pylsl").cf_string or not info.nominal_srate():
             raise ParameterError(
                 "stream", f'is "{info.name()}", which has no regular samples. Is it for markers?'
             )

@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from bciloop.modules.drivers import import_driver
+from bciloop.modules.drivers import import_extra
 from bciloop.modules.errors import InputError, listed
 
 _RIVAL_SECONDS = 1.0  # liblsl asks in waves, and a second match may answer only a later one
@@ -15,13 +15,13 @@ _PLAUSIBLE_SECONDS = 60.0
 
 
 def visible_streams(seconds: float = 1.0) -> list[Any]:
-    found = import_driver("pylsl").resolve_streams(seconds)
+    found = import_extra("pylsl").resolve_streams(seconds)
     return sorted(found, key=lambda info: (info.name(), info.source_id()))
 
 
 def find_stream(name: str, seconds: float) -> Any:
     """The one stream with this name or source_id, or without a name the one of type EEG."""
-    pylsl = import_driver("pylsl")
+    pylsl = import_extra("pylsl")
     quoted = f'"{name}"' if "'" in name else f"'{name}'"
     query = f"name={quoted} or source_id={quoted}" if name else "type='EEG' or type='eeg'"
     found = pylsl.resolve_bypred(query, 2, min(seconds, _RIVAL_SECONDS))
@@ -45,7 +45,7 @@ def find_stream(name: str, seconds: float) -> Any:
 def full_description(info: Any) -> Any:
     """With the channels' labels and units, which the answer to a search leaves out."""
     try:
-        return import_driver("pylsl").StreamInlet(info).info(_OPEN_SECONDS)
+        return import_extra("pylsl").StreamInlet(info).info(_OPEN_SECONDS)
     except RuntimeError:
         raise _unreachable(info) from None
 
@@ -54,7 +54,7 @@ class Inlet:
     """An open stream. It reconnects by itself to a sender that has a source_id."""
 
     def __init__(self, info: Any) -> None:
-        self._pylsl, self.name = import_driver("pylsl"), info.name()
+        self._pylsl, self.name = import_extra("pylsl"), info.name()
         self._inlet = self._pylsl.StreamInlet(info, max_buflen=_BUFFER_SECONDS)
         self.regular = bool(info.nominal_srate())
         self._warned = False

@@ -273,7 +273,7 @@ def test_sounds_tell_the_cue_the_stimuli_and_the_choice(heard):
 )
 def test_oddball_plays_its_sequence(heard, sequence, counts):
     tones = {"target": "2000 Hz", "standard": "1000 Hz", "distractors": ["500 Hz"]}
-    task = Oddball(sequence=sequence, stimuli=20, **tones)
+    task = Oddball(design=sequence, stimuli=20, **tones)
     blocks = perform(task, setting=Setting(refresh_rate=RATE))
     pitches = [round(pitch(sound)) for sound in heard]  # the first is the example of the target
     assert {own: pitches.count(own) for own in pitches} == counts

@@ -190,7 +190,7 @@ def test_csp_unmixes_the_source_that_differs_and_selects_its_band():
     bands = np.hstack([covariances(noise(60, 4, 200)), covariances(mixing @ sources)])
     two_bands = MATRICES.with_channels(f"{c} {b}" for b in ("4-8Hz", "8-12Hz") for c in "abcd")
 
-    found = through(fitted(Csp(pairs=2, select=1), bands, labels, two_bands), bands)
+    found = through(fitted(Csp(pairs=2, keep=1), bands, labels, two_bands), bands)
 
     assert found.shape == (60, 2)
     assert np.corrcoef(found[:, 0], np.log(sources[:, 0].var(axis=1)))[0, 1] > 0.99

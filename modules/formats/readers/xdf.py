@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bciloop.modules.drivers import import_driver
+from bciloop.modules.drivers import import_extra
 from bciloop.modules.errors import InputError, listed, suggest
 from bciloop.modules.formats.readers.imported import Imported
 from bciloop.modules.formats.readers.marks import Mark, column_marks, marker_text
@@ -54,7 +54,7 @@ class XdfFile(Imported):
         return self._values[start:stop].T.astype(float)
 
     def _load(self) -> list[Stream]:
-        pyxdf = import_driver("pyxdf")
+        pyxdf = import_extra("pyxdf")
 
         # pyxdf only logs damage, and reads on.
         def note(record: logging.LogRecord) -> bool:
