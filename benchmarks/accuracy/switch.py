@@ -4,9 +4,9 @@ Recordings are scored by `bciloop evaluate CHAIN --labels "T0=rest,T1=move,T2=mo
 1.5s:4s` (BCI2000: `0=rest,1=move,2=move`), leaving one run out. Every decision from 1.5 to 4 s
 after a cue is one window. These markers are cues and not movement onsets, and each movement lasts
 4 s. The template and wavelet designs are made for brief movements with known onsets, so this does
-not test them fairly. The wavelet search is cut from 2,000 to 300 evaluations here. The shrinkage
-and smoothing of `brain-switch` were chosen among 9 settings with these recordings and those of
-S001 in view.
+not test them fairly. The wavelet search is cut from 2,000 to 300 evaluations here. The bands,
+shrinkage and smoothing of `brain-switch` were chosen among 27 settings with these recordings and
+those of S001 in view.
 """
 
 import tempfile

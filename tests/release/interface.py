@@ -19,6 +19,7 @@ MODULES = (
     "bciloop.operator.api",
     "bciloop.signal_processing.decoders.estimator",
 )
+HANDLES = ("Session", "Replay")  # only `prepare` and `prepare_replay` make these
 
 
 def facts():
@@ -43,7 +44,8 @@ def _thing(title, thing):
             yield from (f"{title}.{field.name}" for field in dataclasses.fields(thing))
         for owner in thing.__mro__:
             for name in vars(owner) if owner.__module__.startswith("bciloop.") else ():
-                if name == "__init__" or not name.startswith("_"):
+                made_by_users = name == "__init__" and thing.__name__ not in HANDLES
+                if made_by_users or not name.startswith("_"):
                     member = getattr(thing, name)
                     yield from _thing(f"{title}.{name}", getattr(member, "__func__", member))
 
