@@ -1,8 +1,9 @@
 """A chain, with `extends` worked out."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from bciloop.modules.errors import InputError, suggest
 from bciloop.modules.plugins.spec import Spec
 
 
@@ -13,13 +14,24 @@ class RunStep:
     name: str
     values: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def until(self) -> str:
+        """The last filter that this run uses, if it leaves out those after it."""
+        return str(self.values.get("until", ""))
+
 
 @dataclass(frozen=True)
 class TrainStep:
-    """Training on earlier runs. The runs after it use the model."""
+    """Training on earlier runs. The runs after it use the model.
+
+    update: the filters go on from the model so far. partial: its runs end at an early filter, so
+    it trains no later one, and other training leaves its filters alone.
+    """
 
     runs: tuple[str, ...]
     scores: bool = True
+    update: bool = False
+    partial: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,12 +50,26 @@ class Chain:
     description: str = ""
 
     def steps_to_take(self, *, has_model: bool) -> list[RunStep | TrainStep]:
-        """With a model, training and the runs that feed it are left out."""
+        """With a model, training from nothing and the runs that feed only that are left out."""
         steps = list(self.steps)
         if has_model:
-            feeding = {run for step in steps if isinstance(step, TrainStep) for run in step.runs}
-            steps = [s for s in steps if isinstance(s, RunStep) and s.name not in feeding]
+            training = [step for step in steps if isinstance(step, TrainStep)]
+            daily = [step for step in training if step.update or step.partial]
+            needless = {run for step in training for run in step.runs}
+            needless -= {run for step in daily for run in step.runs}
+            steps = [
+                step
+                for step in steps
+                if (step.name not in needless if isinstance(step, RunStep) else step in daily)
+            ]
         return steps or [RunStep("run")]
+
+    def until(self, name: str) -> "Chain":
+        """The chain without the filters after this one, and without outputs."""
+        names = [spec.name for spec in self.filters]
+        if name not in names:
+            raise InputError(f'until is "{name}", which is no filter. {suggest(name, names)}')
+        return replace(self, filters=self.filters[: names.index(name) + 1], outputs=())
 
     @classmethod
     def from_recording(cls, recorded: dict[str, Any], place: str, *, trusted: bool) -> "Chain":

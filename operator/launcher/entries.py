@@ -113,17 +113,28 @@ def dotted(table: dict[str, Any]) -> dict[str, Any]:
 def parse_steps(tables: object) -> tuple[RunStep | TrainStep, ...]:
     steps: list[RunStep | TrainStep] = []
     for table in expect(tables, list, "steps"):
-        runs = [step.name for step in steps if isinstance(step, RunStep)]
         if "train" in expect(table, dict, "each step"):
-            check_keys(table, ("train", "scores"), " in a step")
-            names = names_in(table["train"], "train")
-            if unknown := [name for name in names or [""] if name not in runs]:
-                raise InputError(
-                    f'no run "{unknown[0]}" comes before its training. {suggest(unknown[0], runs)}'
-                )
-            steps.append(TrainStep(tuple(names), expect(table.get("scores", True), bool, "scores")))
+            steps.append(_train_step(table, [step for step in steps if isinstance(step, RunStep)]))
             continue
-        check_keys(table, ("run", "set", "train"), " in a step")
+        check_keys(table, ("run", "set", "until", "train"), " in a step")
         name = expect(table.get("run"), str, "a step's `run`")
-        steps.append(RunStep(name, dotted(expect(table.get("set", {}), dict, "a step's `set`"))))
+        values = dotted(expect(table.get("set", {}), dict, "a step's `set`"))
+        if "until" in table:
+            values["until"] = expect(table["until"], str, "a step's `until`")
+        steps.append(RunStep(name, values))
     return tuple(steps)
+
+
+def _train_step(table: dict[str, Any], earlier: list[RunStep]) -> TrainStep:
+    check_keys(table, ("train", "scores", "update"), " in a step")
+    names, runs = names_in(table["train"], "train"), [step.name for step in earlier]
+    if unknown := [name for name in names or [""] if name not in runs]:
+        raise InputError(
+            f'no run "{unknown[0]}" comes before its training. {suggest(unknown[0], runs)}'
+        )
+    scores = expect(table.get("scores", True), bool, "scores")
+    update = expect(table.get("update", False), bool, "update")
+    ends = {step.until for step in earlier if step.name in names}
+    if len(ends) > 1 or (update and any(ends)):
+        raise InputError("runs with `until` need a train step of their own, without `update`.")
+    return TrainStep(tuple(names), scores, update, any(ends))

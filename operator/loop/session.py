@@ -84,6 +84,7 @@ class Session(Steerable[SessionResult]):
         with at(template.chain.place):
             self._chain = overridden(template.chain, values)
         self._steps = self._chain.steps_to_take(has_model=template.model is not None)
+        self._front: Model | None = None  # of the filters that runs with `until` have trained
         self.result = SessionResult(secrets.randbelow(2**31) if seed is None else seed)
 
     def plans(self) -> list[Plan]:
@@ -101,11 +102,10 @@ class Session(Steerable[SessionResult]):
             if self._stop_wanted:
                 break
             if isinstance(step, TrainStep):
-                model = self._train(step, [file for name in step.runs for file in files[name]])
+                model = self._train(step, [f for name in step.runs for f in files[name]], model)
                 continue
-            outcome = self._conduct(
-                replace(self._plan(step, number), model=model), first=number == 0
-            )
+            plan = replace(self._plan(step, number), model=self._front if step.until else model)
+            outcome = self._conduct(plan, first=number == 0)
             files.setdefault(step.name, []).extend([outcome.file] if outcome.file else [])
             self._stop_wanted |= outcome.stopped
         self.result.stopped = self._stop_wanted
@@ -113,11 +113,12 @@ class Session(Steerable[SessionResult]):
 
     def _plan(self, step: RunStep, number: int) -> Plan:
         with at(f'{self._chain.place}, step "{step.name}"'):
-            taken = addressed(self._chain, self._values)
-            own = {
-                k: v for k, v in step.values.items() if not addressed(self._chain, {k: v}) & taken
-            }
+            values = {key: value for key, value in step.values.items() if key != "until"}
+            # What the user sets for the chain's task says nothing about another one.
+            taken = set() if "application.use" in values else addressed(self._chain, self._values)
+            own = {k: v for k, v in values.items() if not addressed(self._chain, {k: v}) & taken}
             chain: Chain = overridden(self._chain, own, Path(self._chain.application.folders[0]))
+            chain = chain.until(step.until) if step.until else chain
         # Each run has noise and stimuli of its own, or a test would repeat its training data.
         entropy = [self.result.seed, zlib.crc32(step.name.encode()), number]
         seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
@@ -125,6 +126,7 @@ class Session(Steerable[SessionResult]):
         return replace(
             self._template,
             chain=chain,
+            model=None if step.until else self._template.model,
             name=step.name,
             seed=seed,
             last=last,
@@ -150,13 +152,27 @@ class Session(Steerable[SessionResult]):
         if outcome.file or outcome.timing.get("samples"):
             self.result.runs.append(outcome.as_table())
 
-    def _train(self, step: TrainStep, files: list[Path]) -> Model:
+    def _train(self, step: TrainStep, files: list[Path], earlier: Model | None) -> Model:
         self.step = "training"
         from bciloop.operator.offline.evaluation import train_and_score
+        from bciloop.operator.offline.updating import trained_further, with_front
 
-        template, chain = self._template, self._chain
+        chain, seed = for_playback(self._chain), self.result.seed
+        if step.partial:
+            plan = next(plan for plan in self.plans() if plan.name in step.runs)
+            # Under another name, so that `--model last` does not take it for the whole chain's.
+            short = replace(for_playback(plan.chain), name=f"{chain.name}-{plan.name}")
+            self._front = self._save(train_and_score(short, files, seed, scores=step.scores))
+            return with_front(chain, earlier, self._front)
+        if base := (step.update and earlier) or self._front:
+            update = step.update and earlier is not None
+            model = trained_further(chain, files, seed, base, update=update, scores=step.scores)
+            return self._save(model)
+        return self._save(train_and_score(chain, files, seed, scores=step.scores))
+
+    def _save(self, model: Model) -> Model:
+        template = self._template
         assert template.data_dir is not None
-        model = train_and_score(for_playback(chain), files, self.result.seed, scores=step.scores)
         path = save_model(model, template.data_dir, template.subject)
         self.result.models.append({"file": str(path), "scores": model.about["scores"]})
         return model

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any, cast
 
 import numpy as np
 
@@ -21,15 +22,34 @@ from bciloop.signal_processing.pipeline import SOURCE, Node, Pipeline
 
 
 class Trainer:
-    """Filters that depend on no training run once. The others are fitted for each fold."""
+    """Filters that depend on no training run once. The others are fitted for each fold.
 
-    def __init__(self, chain: Chain, recordings: Sequence[Material], seed: int = 0) -> None:
+    kept: what filters have learned already, by their names. They are not fitted again. With
+    `update`, those that have a method `update(examples)` go on from there.
+    """
+
+    def __init__(
+        self,
+        chain: Chain,
+        recordings: Sequence[Material],
+        seed: int = 0,
+        kept: dict[str, dict[str, Any]] | None = None,
+        *,
+        update: bool = False,
+    ) -> None:
         self._chain, self.recordings, self._seed = chain, recordings, seed
         self.pipeline = pipeline = Pipeline(chain.filters)
+        self._kept = {name: learned for name, learned in (kept or {}).items() if learned}
+        pipeline.restore(self._kept)
+        able = {node.name for node in pipeline.nodes if hasattr(node.filter, "update")}
+        self._updated = able.intersection(self._kept) if update else set()
+        if update and not self._updated:
+            raise InputError("no trained filter of this chain can be updated. Leave `update` out.")
         self._fixed: list[Node] = []
         for node in pipeline.nodes:
             known = {SOURCE, *(other.name for other in self._fixed)}
-            if not node.filter.trainable and known.issuperset(node.inputs):
+            learns = node.name in self._updated or self._is_fitted(node)
+            if not learns and known.issuperset(node.inputs):
                 self._fixed.append(node)
         self._learning = [node for node in pipeline.nodes if node not in self._fixed]
         self._last = pipeline.nodes[-1].name if pipeline.nodes else SOURCE
@@ -50,13 +70,13 @@ class Trainer:
 
     def fit(self, fold: Fold) -> dict[int, Block]:
         """Fit without the fold's samples. Gives the control signal of its recordings."""
-        self.pipeline.restore({})
+        self.pipeline.restore(self._kept)
         self._configure(self.recordings[0])
         margins = self.pipeline.output.span
         outputs = [dict(own) for own in self._fixed_outputs]
         for node in self._learning:
             inputs = [self._gather(node, own) for own in outputs]
-            if node.filter.trainable:
+            if self._is_fitted(node):
                 examples = self._examples(node.filter.input, inputs, fold, margins)
                 with blamed(node.name, RunError):
                     node.filter.fit(examples)
@@ -65,6 +85,11 @@ class Trainer:
                 if place in fold or node.name != self._last:
                     node.start()
                     outputs[place][node.name] = [node.process(block) for block in blocks]
+            # Last, so that the filters after it see what the user got from the earlier model.
+            if node.name in self._updated:
+                examples = self._examples(node.filter.input, inputs, fold, margins)
+                with blamed(node.name, RunError):
+                    cast(Any, node.filter).update(examples)
         return {place: _valid(outputs[place][self._last], self.pipeline.output) for place in fold}
 
     def learner_input(self) -> tuple[Signal, list[list[Block]]] | None:
@@ -73,6 +98,9 @@ class Trainer:
             return None
         name = self._learning[0].inputs[0]
         return self._fixed_signals[name], [own[name] for own in self._fixed_outputs]
+
+    def _is_fitted(self, node: Node) -> bool:
+        return node.filter.trainable and node.name not in self._kept
 
     def _configure(self, recording: Material) -> None:
         control = self.pipeline.configure(recording.signal, recording.paradigm)

@@ -31,6 +31,11 @@ class Head:
         places[:, 2] = np.abs(places[:, 2])
         return np.asarray(places / np.linalg.norm(places, axis=1, keepdims=True))
 
+    def turn(self, radians: Array) -> None:
+        """Slip the cap by a small rotation about each axis."""
+        turned = self.positions + np.cross(radians, self.positions)
+        self.positions = turned / np.linalg.norm(turned, axis=1, keepdims=True)
+
     def pattern(self, place: str | Array, width: float) -> Array:
         """Each electrode's share of activity under a site, which fades over `width` radii."""
         centre = np.array(site_position(place)) if isinstance(place, str) else place

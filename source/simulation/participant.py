@@ -14,25 +14,35 @@ from bciloop.source.simulation.noise import ShapedNoise, peak, pink
 _BACKGROUND_SOURCES = 24
 _IDLE_ALPHA = 1.5  # times as large when the participant looks away
 _BLINK_SECONDS, _BLINK_MICROVOLTS = 0.35, 150.0
+_SLIP = 0.25  # radians, for a change of 1
+_OWN_CHANGE = 0.3  # of one electrode's size, against that of all
 
 
 @dataclass(frozen=True)
 class Traits:
-    """Root-mean-square microvolts of each part, and blinks a minute. `person` picks the head."""
+    """Root-mean-square microvolts of each part, and blinks a minute. `person` picks the head.
+
+    `change` is how much the head differs from one `day` to the next.
+    """
 
     person: int
     background: float
     alpha: float
     hum: float
     blinks: float
+    day: int = 0
+    change: float = 0.0
 
 
 class Participant:
-    """`strength` scales every response; `states` is what the screen shows now."""
+    """`strength` scales every response; `states` is what the screen shows now.
+
+    While `staring`, it holds back the blinks that it would make by itself.
+    """
 
     def __init__(self, signal: Signal, paradigm: Paradigm, traits: Traits, seed: int) -> None:
         self.signal, self.paradigm, self.traits = signal, paradigm, traits
-        self.strength, self.attending = 1.0, True
+        self.strength, self.attending, self.staring = 1.0, True, False
         self.states: dict[str, float] = {}
         self.responses: list[Response] = []
         self.sample = 0
@@ -41,6 +51,7 @@ class Participant:
 
         anatomy = np.random.default_rng(traits.person)
         self.head = Head(signal.channels, anatomy)
+        self._gains = self._drift()
         self._mixing = self._mix(anatomy)
         rows = _BACKGROUND_SOURCES + signal.channel_count
         self._background = ShapedNoise(rows, signal.rate, pink, self.random("background"))
@@ -82,13 +93,25 @@ class Participant:
         data += traits.hum * self._hum_gains * np.sin(2 * np.pi * (self.signal.mains or 50) * times)
 
         while self._next_blink < start + count:
-            self.blink(round(self._next_blink), self._blinking.uniform(0.7, 1.3))
+            size = self._blinking.uniform(0.7, 1.3)
+            self.blink(round(self._next_blink), 0 if self.staring else size)
             self._next_blink = self._blink_after(self._next_blink)
         for response in self.responses:
             response.add(data, start)
         self._add_waves(data, start)
         self.sample += count
+        data *= self._gains
         return data
+
+    def _drift(self) -> Array:
+        """A random walk over the days: the cap slips, and all and each electrode's size change."""
+        traits = self.traits
+        days = np.random.default_rng([traits.person, 1])
+        steps = days.standard_normal((traits.day, 4 + self.signal.channel_count))
+        walk = traits.change * steps.sum(axis=0)
+        if traits.day:
+            self.head.turn(_SLIP * walk[:3])
+        return np.asarray(np.exp(walk[3] + _OWN_CHANGE * walk[4:, None]))
 
     def _mix(self, anatomy: np.random.Generator) -> Array:
         places = self.head.random_places(_BACKGROUND_SOURCES)

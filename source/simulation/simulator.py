@@ -23,6 +23,10 @@ class Simulator(Source, AmplifierParameters):
     strength: float = Parameter(1.0, ge=0, live=True, help="Size of the responses; 0 gives chance")
     attending: bool = Parameter(True, live=True, help="False: looks away, with more alpha")
     person: int = Parameter(0, ge=0, help="Which simulated head, whatever the seed")
+    day: int = Parameter(0, ge=0, le=1000, help="Days since the first, over which the EEG drifts")
+    daily_change: float = Parameter(
+        0.15, ge=0, le=0.5, help="About the share by which the EEG's size drifts in a day"
+    )
     background: Microvolts = Parameter("10 uV", ge=0, help="Size of the 1/f activity")
     alpha: Microvolts = Parameter("6 uV", ge=0, help="Size of the alpha rhythm")
     hum: Microvolts = Parameter("5 uV", ge=0, help="Size of the mains hum")
@@ -43,7 +47,8 @@ class Simulator(Source, AmplifierParameters):
         return signal
 
     def start(self) -> None:
-        traits = Traits(self.person, self.background, self.alpha, self.hum, self.blinks)
+        sizes = (self.background, self.alpha, self.hum, self.blinks)
+        traits = Traits(self.person, *sizes, self.day, self.daily_change)
         self._amplifier = Amplifier(self, self.output)
         self._participant = participant = Participant(self.output, self.paradigm, traits, self.seed)
         self.changed()

@@ -1,0 +1,42 @@
+"""Training that builds on an earlier model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from bciloop.application.stage import create_task
+from bciloop.modules.formats.model_file import Model
+from bciloop.operator.launcher.chain import Chain
+from bciloop.operator.launcher.files import at
+from bciloop.operator.offline.evaluation import _score
+from bciloop.operator.offline.material import Material
+from bciloop.operator.offline.training import Trainer
+from bciloop.signal_processing.pipeline import Pipeline
+
+
+def trained_further(
+    chain: Chain, files: Sequence[Path], seed: int, earlier: Model, *, update: bool, scores: bool
+) -> Model:
+    """Keep what `earlier` has learned and fit the rest; or update the filters that can be."""
+    with at(chain.place), threadpool_limits(1):
+        recordings = [Material(chain, file) for file in files]
+        trainer = Trainer(chain, recordings, seed, earlier.learned, update=update)
+        model = trainer.model(scores={})
+        if scores and not update:
+            _score(model, trainer)
+    if update:
+        model.about["earlier"] = earlier.about.get("created")
+    return model
+
+
+def with_front(chain: Chain, model: Model | None, front: Model) -> Model:
+    """A model of the whole chain, whose first filters have what `front` has learned."""
+    if model:
+        return replace(model, learned=model.learned | front.learned)
+    with at(chain.place):
+        pipeline = Pipeline(chain.filters)
+        pipeline.restore(front.learned)
+        pipeline.configure(front.signal, create_task(chain.application, None).paradigm())
+        return pipeline.model(chain=chain.name)

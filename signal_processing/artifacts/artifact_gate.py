@@ -1,0 +1,128 @@
+"""Keeping blinks and muscle away from decoders."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bciloop.modules import Block, Change, Examples, Filter, InputError, Parameter, Signal
+from bciloop.modules.errors import listed
+from bciloop.modules.signal import Array
+from bciloop.signal_processing.artifacts.centres import EDGES, band_powers, find_centres, nearness
+from bciloop.signal_processing.history import History, on_grid
+
+KINDS = ("blink", "muscle")
+
+_EYES = ("Fp1", "Fp2", "Fpz")
+_MUSCLES = ("F7", "F8", "T7", "C3", "C4", "T8")
+_STEP_SECONDS = 0.125
+_LEAST_SEGMENTS = 40
+_AT_ONCE = 256  # segments, to bound the memory that training takes
+
+
+class ArtifactGate(Filter):
+    """Marks blinks and muscle as invalid, so that no window or epoch is made of them.
+
+    Eight times a second it takes the last second's power in 2 Hz bands from 2 to 40 Hz, at the
+    eyes and at the muscles. For each, the nearer of two centres from k-means decides (Garcia
+    Molina 2004). The samples pass unchanged and at once. For the task `artifacts` it gives its
+    detections in their place: a channel for each kind, which is positive for an artifact.
+    """
+
+    eyes: list[str] = Parameter([], help="By default those of Fp1, Fp2 and Fpz; else EOG; else all")
+    muscles: list[str] = Parameter([], help="By default those of F7, F8, T7, C3, C4, T8; else all")
+
+    def configure(self, signal: Signal) -> Signal:
+        signal.require_continuous()
+        if signal.rate < 2 * EDGES[-1]:
+            raise InputError(
+                f"it needs {2 * EDGES[-1]} samples a second, but gets {signal.rate:g}. "
+                "Put it first in the chain."
+            )
+        everywhere = signal.of_type("eeg") or list(range(signal.channel_count))
+        self._sites = [
+            signal.index(self.eyes) or _found(signal, _EYES) or signal.of_type("eog") or everywhere,
+            signal.index(self.muscles) or _found(signal, _MUSCLES) or everywhere,
+        ]
+        self._length, self._step = round(signal.rate), round(_STEP_SECONDS * signal.rate)
+        self._detections = bool(self.paradigm.facts.get("detections"))
+        if not self._detections:
+            return signal
+        first = signal.span[0] - round((self._length - 1) * signal.source_rate / signal.rate)
+        rate = signal.rate / self._step
+        return replace(signal.as_features(KINDS), rate=rate, span=(first, signal.span[1]))
+
+    def fit(self, examples: Examples) -> None:
+        lasts = np.arange(self._length - 1, len(examples.samples), self._step)
+        firsts = lasts - self._length + 1
+        apart = round((self._length - 1) * self.input.source_rate / self.input.rate)
+        whole = examples.samples[lasts] - examples.samples[firsts] == apart
+        firsts = firsts[whole & (examples.runs[lasts] == examples.runs[firsts])]
+        if len(firsts) < _LEAST_SEGMENTS:
+            raise InputError("it takes at least 6 s of signal to calibrate.")
+
+        places = np.arange(self._length)[:, None]
+        parts = np.array_split(firsts, len(firsts) // _AT_ONCE + 1)
+        powers = [band_powers(examples.data[:, places + part], self._sites) for part in parts]
+        self.clean_, self.artifact_, found = find_centres(np.concatenate(powers, axis=1))
+        cued = any("ArtifactCue" in states.names for states in examples.states)
+        for kind, rows, present in zip(KINDS, self._sites, found, strict=True):
+            if cued and not present:
+                self.warn(
+                    f"the calibration shows no {kind} artifacts, so a usual size is assumed. "
+                    f"Check the electrodes {listed(self.input.pick(rows).channels)}."
+                )
+
+    def start(self) -> None:
+        self._history = History(self.input.shape, self._length)
+        self._causes: dict[str, bool] = {}
+        self._counts = dict.fromkeys(("segments", *KINDS), 0)
+
+    def process(self, block: Block) -> Block:
+        samples, scores = self._judge(block)
+        if self._detections:
+            return block.with_data(scores, samples)
+        return self._marked(block, samples, (scores > 0).any(axis=0))
+
+    def report(self) -> dict[str, int]:
+        return self._counts
+
+    def _judge(self, block: Block) -> tuple[Array, Array]:
+        """The last samples of the segments that end in the block, and their scores."""
+        history = self._history
+        history.add(block)
+        due = np.flatnonzero(on_grid(block.samples, self.input, self._step))
+        lasts = len(history) - block.count + due
+        lasts = lasts[lasts >= self._length - 1]
+        if not len(lasts):
+            return lasts, np.empty((len(KINDS), 0))
+        powers = band_powers(history.stretches(lasts - self._length + 1, self._length), self._sites)
+        scores = nearness(powers, self.clean_, self.artifact_)
+        self._counts["segments"] += len(lasts)
+        for kind, own in zip(KINDS, scores, strict=True):
+            self._counts[kind] += int((own > 0).sum())
+        return history.samples[lasts], scores
+
+    def _marked(self, block: Block, samples: Array, artifacts: Array) -> Block:
+        """Missing samples are Invalid too, so the two causes share one series of changes."""
+        events = [(c.sample, "missing", bool(c.value)) for c in block.changes if _is_mark(c)]
+        events += [(int(s), "artifact", bool(a)) for s, a in zip(samples, artifacts, strict=True)]
+        marks = []
+        if not self._causes:  # a new model may take over in the middle of an artifact
+            self._causes = {"missing": False, "artifact": False}
+            marks.append(Change(block.start, "Invalid", 0))
+            events.insert(0, (block.start, "missing", "Invalid" in block.states))
+        for sample, cause, present in sorted(events, key=lambda event: event[0]):
+            before = any(self._causes.values())
+            self._causes[cause] = present
+            if any(self._causes.values()) != before:
+                marks.append(Change(sample, "Invalid", int(not before)))
+        changes = [change for change in block.changes if not _is_mark(change)] + marks
+        return replace(block, changes=tuple(sorted(changes, key=lambda change: change.sample)))
+
+
+def _found(signal: Signal, names: tuple[str, ...]) -> list[int]:
+    return [row for row in map(signal.find, names) if row is not None]
+
+
+def _is_mark(change: Change) -> bool:
+    return change.name == "Invalid"
