@@ -32,7 +32,7 @@ class ActionMachine(Filter):
         classes, neutral = self.paradigm.classes, neutral_class(self.paradigm)
         count = len(classes)
         if neutral is None:
-            raise InputError('it needs a task with a class "rest", such as self-paced.')
+            raise InputError('it needs a task with a class "rest", such as mental-control.')
         if not signal.rate or (signal.shape != (count,) and (count, signal.shape) != (2, (1,))):
             raise InputError(
                 f"it needs evidence for {listed(classes)} from windows. "
