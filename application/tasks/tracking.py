@@ -45,16 +45,16 @@ class Tracking(Task):
     channel is shown and scored; others, from `join`, are scored beside it.
     """
 
-    periods: int = Parameter(5, ge=0, le=10_000, help="How many; 0 goes on until stopped")
+    trials: int = Parameter(5, ge=0, le=10_000, help="How many periods; 0 goes on until stopped")
     duration: Seconds = Parameter("30 s", ge=1, le=100, help="Length of a period")
     pause: Seconds = Parameter("30 s", ge=0.1, live=True, help="Rest before each period")
-    path: Literal["random", "sine"] = Parameter("random", help="How the dot moves")
-    frequency: Hertz = Parameter("0.15 Hz", gt=0, le=2, help="The sine's, or the path's highest")
+    motion: Literal["random", "sine"] = Parameter("random", help="How the dot moves")
+    frequency: Hertz = Parameter("0.15 Hz", gt=0, le=2, help="The sine's, or else the highest")
     movement: str = Parameter(
         "", recorded=True, help="The hand's state; by default Force, JoystickXpos or MousePosX"
     )
     reach: list[float] = Parameter([], help="The movement's values at the two ends of the track")
-    refitting: bool = Parameter(True, live=True, help="Train again in each pause")
+    adapt: bool = Parameter(True, live=True, help="Train again in each pause")
     feedback: bool = Parameter(True, live=True, help="Show the prediction")
 
     def paradigm(self) -> Paradigm:
@@ -74,7 +74,7 @@ class Tracking(Task):
 
     def present(self) -> Script:
         frame = 1 / self.setting.refresh_rate
-        for number in itertools.islice(itertools.count(1), self.periods or None):
+        for number in itertools.islice(itertools.count(1), self.trials or None):
             places = self._path(np.arange(0, self.duration, frame))
             warning = min(_WARNING_SECONDS, self.pause / 2)
             yield Show(self.pause - warning, TrialPhase=0)
@@ -144,7 +144,7 @@ class Tracking(Task):
         return float(np.clip(0.5 + _TRACK * ((value - left) / (right - left) - 0.5), 0.05, 0.95))
 
     def _path(self, times: Array) -> list[float]:
-        if self.path == "sine":
+        if self.motion == "sine":
             places = np.sin(2 * np.pi * self.frequency * times)
         else:
             frequencies = self.frequency * self.random.uniform(1 / 3, 1, (_SINES, 1))
@@ -173,5 +173,5 @@ class Tracking(Task):
         if self._last_scores:
             self._periods.append(period)
             self.decide(None, trial=trial.number, **self._last_scores)
-        if self.refitting and trial.number != self.periods:
+        if self.adapt and trial.number != self.trials:
             self.refit()

@@ -19,7 +19,7 @@ HANDS_AND_FEET = [
     ("mental-tasks", "radial-basis, Tukey", {}),
     *(
         ("mental-tasks", use, {"decoder.use": use})
-        for use in ("nearest-mean", "perceptron", "probabilistic", "svm")
+        for use in ("nearest-mean", "perceptron", "parzen", "svm")
     ),
     ("mental-tasks", "polynomial svm", {"decoder.use": "svm", "decoder.kernel": "polynomial"}),
     ("mental-tasks", "LDA projection", {"linear-features.method": "lda"}),

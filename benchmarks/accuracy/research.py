@@ -19,7 +19,7 @@ from bciloop.signal_processing.artifacts.rls_canceller import RlsCanceller
 
 FORMS = {
     "`beamformer`": ("beamformer", {}),
-    "`beamformer`, subspace of 20": ("beamformer", {"beamformer.subspace": 20}),
+    "`beamformer`, subspace of 20": ("beamformer", {"beamformer.components": 20}),
     "`beamformer`, new weights every second": ("beamformer", {"beamformer.renew": "1 s"}),
     "`motor-imagery`": ("motor-imagery", {}),
 }

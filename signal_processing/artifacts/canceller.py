@@ -48,7 +48,7 @@ class Canceller(Filter):
     beyond `threshold`. The forehead electrodes are left out of the output.
     """
 
-    forehead: list[str] = Parameter([], help="By default Fpz, or else Fp1 and Fp2, or else the EOG")
+    eyes: list[str] = Parameter([], help="By default Fpz, or else Fp1 and Fp2, or else the EOG")
     threshold: Microvolts = Parameter(
         "60 uV", ge=0, live=True, help="A blink is a swing beyond this; 0 learns from everything"
     )
@@ -68,16 +68,16 @@ class Canceller(Filter):
         usual = forehead_rows(signal)
         if signal.find("Fpz") is not None:
             usual = usual[:1]
-        self._forehead = signal.index(self.forehead) or usual or signal.of_type("eog")
+        self._forehead = signal.index(self.eyes) or usual or signal.of_type("eog")
         self._cleaned = [row for row in signal.of_type("eeg") if row not in self._forehead]
         if not self._forehead or not self._cleaned:
             raise ParameterError(
-                "forehead",
+                "eyes",
                 f"must name an electrode near the eyes, and leave some EEG. "
                 f"The input has {listed(signal.channels)}.",
             )
         if signal.rate < 8:
-            raise ParameterError("forehead", "comes too slowly to show a blink. Decimate later.")
+            raise ParameterError("eyes", "comes too slowly to show a blink. Decimate later.")
         self._kept = [row for row in range(signal.channel_count) if row not in self._forehead]
         self._step = max(round(signal.rate / _LESSONS_A_SECOND), 1)
         self.input_count, self.channel_count = self.taps * len(self._forehead), len(self._cleaned)

@@ -20,7 +20,7 @@ class NeuralCanceller(Canceller):
     """
 
     units: int = Parameter(8, ge=2, le=64, help="Size of the hidden layer")
-    step: float = Parameter(0.01, ge=0, le=1, live=True, help="The hidden layer's learning rate")
+    learning_rate: float = Parameter(0.01, ge=0, le=1, live=True, help="That of the hidden layer")
 
     def start(self) -> None:
         super().start()
@@ -43,7 +43,7 @@ class NeuralCanceller(Canceller):
         # Blinks say nothing of small signals, so each lesson comes with one that spares them.
         small = inputs * self.threshold / BLINK / 2 / max(np.abs(inputs).max(), 1e-9)
         self._outputs.add(_SPARING * self._activity(small), np.zeros_like(channels))
-        self._hidden += self.step / (1 + inputs @ inputs) * np.outer(blame, inputs)
+        self._hidden += self.learning_rate / (1 + inputs @ inputs) * np.outer(blame, inputs)
 
     def _activity(self, inputs: Array) -> Array:
         drive = self._hidden @ inputs

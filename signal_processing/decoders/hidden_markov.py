@@ -24,7 +24,7 @@ class HiddenMarkov(Filter):
 
     threshold: float = Parameter(0.65, ge=0, lt=1, help="The least probability for a label")
     states: int = Parameter(4, ge=1, le=32, help="Hidden states of each model")
-    length: int = Parameter(9, ge=2, le=256, help="How many labels are scored")
+    windows: int = Parameter(9, ge=2, le=256, help="How many windows' labels are scored")
 
     def configure(self, signal: Signal) -> Signal:
         classes = len(self.paradigm.classes)
@@ -33,7 +33,7 @@ class HiddenMarkov(Filter):
                 "it needs evidence for each class at a steady rate. Put windows and a decoder, "
                 "such as radial-basis, before it."
             )
-        self._reach = round((self.length - 1) * signal.source_rate / signal.rate)
+        self._reach = round((self.windows - 1) * signal.source_rate / signal.rate)
         return replace(signal, span=(signal.span[0] - self._reach, signal.span[1]))
 
     def fit(self, examples: Examples) -> None:
@@ -43,7 +43,7 @@ class HiddenMarkov(Filter):
         for label, name in enumerate(classes):
             if not (labels == label).any():
                 raise InputError(
-                    f'no trial of "{name}" holds {self.length} windows. Lower its length, or '
+                    f'no trial of "{name}" holds {self.windows} windows. Lower its windows, or '
                     "lengthen the trials."
                 )
             own = sequences[labels == label]
@@ -51,20 +51,22 @@ class HiddenMarkov(Filter):
         self.models_ = models
 
     def start(self) -> None:
-        self._history = History(self.input.shape, self.length)
+        self._history = History(self.input.shape, self.windows)
 
     def process(self, block: Block) -> Block:
         history = self._history
         history.add(block)
-        lasts = np.arange(max(len(history) - block.count, self.length - 1), len(history))
+        lasts = np.arange(max(len(history) - block.count, self.windows - 1), len(history))
         if not len(lasts):
             return block.empty(self.output)
-        stretches = history.stretches(lasts - self.length + 1, self.length)
+        stretches = history.stretches(lasts - self.windows + 1, self.windows)
         sequences = self._symbols(np.nan_to_num(stretches)).T
         scores = np.array([MarkovModel(**own).log_likelihood(sequences) for own in self.models_])
         scores[:, ~np.isfinite(stretches).all(axis=(0, 1))] = np.nan
         # Labels from before a gap are stale.
-        whole = history.samples[lasts] - history.samples[lasts - self.length + 1] <= self._reach + 1
+        whole = (
+            history.samples[lasts] - history.samples[lasts - self.windows + 1] <= self._reach + 1
+        )
         evidence = np.diff(scores, axis=0) if len(scores) == 2 else scores
         return block.with_data(evidence[:, whole], history.samples[lasts[whole]])
 
@@ -75,10 +77,10 @@ class HiddenMarkov(Filter):
 
     def _sequences(self, examples: Examples) -> tuple[Array, Array]:
         """Every unbroken stretch of symbols inside one trial, and its class."""
-        if len(examples.labels) < self.length:
-            return np.empty((0, self.length), int), np.empty(0, int)
+        if len(examples.labels) < self.windows:
+            return np.empty((0, self.windows), int), np.empty(0, int)
         symbols, samples, *kinds = (
-            sliding_window_view(values, self.length)
+            sliding_window_view(values, self.windows)
             for values in (
                 self._symbols(examples.data),
                 examples.samples,

@@ -16,8 +16,8 @@ class Perceptron(OnFeatures):
     The evidence is the network's log posterior, less the log of each class's share in training.
     """
 
-    hidden: list[int] = Parameter([16], ge=1, le=1024, help="The units of each hidden layer")
-    decay: float = Parameter(10.0, ge=0, help="The penalty on squared weights")
+    units: list[int] = Parameter([16], ge=1, le=1024, help="The units of each hidden layer")
+    penalty: float = Parameter(10.0, ge=0, help="On the squared weights")
     iterations: int = Parameter(200, ge=1, le=100_000, help="The most steps of training")
 
     def train(self, features: Array, labels: Array, seed: int) -> None:
@@ -25,10 +25,10 @@ class Perceptron(OnFeatures):
         from sklearn.neural_network import MLPClassifier
 
         network = MLPClassifier(
-            tuple(self.hidden),
+            tuple(self.units),
             "tanh",
             solver="lbfgs",
-            alpha=self.decay,
+            alpha=self.penalty,
             max_iter=self.iterations,
             random_state=seed % 2**32,
         )

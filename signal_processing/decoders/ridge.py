@@ -1,6 +1,6 @@
 """Ridge regression."""
 
-from typing import Any, ClassVar
+from typing import Literal
 
 import numpy as np
 
@@ -15,14 +15,14 @@ _PENALTIES = np.geomspace(1e-4, 1e2, 13)
 class Ridge(Regressor):
     """Predicts values by least squares, with large weights penalised (Hoerl and Kennard 1970)."""
 
-    penalty: float = Parameter(
-        0.0, ge=0, help="Against the mean squared error; 0 chooses it by cross-validation"
+    penalty: float | Literal["auto"] = Parameter(
+        "auto", gt=0, help="Against the mean squared error; auto chooses it by cross-validation"
     )
 
-    example: ClassVar[dict[str, Any]] = {"penalty": 0.0}
-
     def learn(self, features: Array, examples: Examples) -> None:
-        self.penalty_ = self.penalty or self._best_penalty(features, examples)
+        self.penalty_ = (
+            self._best_penalty(features, examples) if self.penalty == "auto" else self.penalty
+        )
         self.weights_, self.offsets_ = _lines(features, examples.labels, [self.penalty_])[0]
 
     def predict(self, features: Array) -> Array:

@@ -20,7 +20,7 @@ _MOST_FEATURES = 4096
 
 
 class LinearFeatures(Filter):
-    """Standardises the features, and gives `count` weighted sums of them.
+    """Standardises the features, and gives `components` weighted sums of them.
 
     mutual-information finds one sum at a time by genetic search: the one that tells most about
     the class, less what it tells on average about the earlier ones. lda gives Fisher's directions,
@@ -30,7 +30,7 @@ class LinearFeatures(Filter):
     method: Literal["mutual-information", "lda", "pca", "ica", "all"] = Parameter(
         "pca", help="How the sums are found; all passes every feature on"
     )
-    count: int = Parameter(5, ge=1, le=256, help="The most sums to give")
+    components: int = Parameter(5, ge=1, le=256, help="The most sums to give")
     per_channel: bool = Parameter(False, help="Give as many from each channel's own features")
     population: int = Parameter(20, ge=4, le=10_000, help="Individuals in the search")
     generations: int = Parameter(70, ge=0, le=100_000, help="Generations of the search")
@@ -93,7 +93,7 @@ class LinearFeatures(Filter):
 
     def _count(self, features: int) -> int:
         most = len(self.paradigm.classes) - 1 if self.method == "lda" else features
-        return min(self.count, features, most)
+        return min(self.components, features, most)
 
     def _weigh(self, features: Array, examples: Examples) -> Array:
         count = self._count(features.shape[1])

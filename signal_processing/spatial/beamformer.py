@@ -37,10 +37,12 @@ class Beamformer(Filter):
         ["C3", "C4"], help="Sites to look under, or places as [x, y, z] in cm from the centre"
     )
     depth: float = Parameter(2.5, ge=1.5, le=9, help="Centimetres from a site down to its source")
-    regularisation: float = Parameter(
+    shrinkage: float = Parameter(
         0.05, ge=1e-9, le=100, help="Share of the mean variance that is added to each electrode's"
     )
-    subspace: int = Parameter(0, ge=0, help="Project on this many principal components; 0 for all")
+    components: int = Parameter(
+        0, ge=0, help="Project on this many principal components; 0 for all"
+    )
     renew: Seconds = Parameter(0, ge=0, le=600, help="Make new weights this often; 0 for never")
     memory: Seconds = Parameter("10 s", gt=0, le=120, help="From this much signal, or 400 samples")
 
@@ -49,8 +51,8 @@ class Beamformer(Filter):
     def configure(self, signal: Signal) -> Signal:
         signal.require_continuous()
         self._rows = self._placed(signal)
-        if self.subspace >= len(self._rows):
-            raise ParameterError("subspace", f"must be below {len(self._rows)}, the electrodes.")
+        if self.components >= len(self._rows):
+            raise ParameterError("components", f"must be below {len(self._rows)}, the electrodes.")
         names = [s if isinstance(s, str) else "({:g} {:g} {:g})".format(*s) for s in self.sources]
         if not names or len(set(names)) < len(names):
             raise ParameterError("sources", "must name at least one source, and each only once.")
@@ -61,7 +63,7 @@ class Beamformer(Filter):
         data = examples.data[self._rows]
         if data.shape[1] < lcmv.LEAST_SAMPLES:
             raise InputError(f"it takes {lcmv.LEAST_SAMPLES} samples, but has {data.shape[1]}.")
-        covariance = lcmv.regularised_covariance(data, self.regularisation)
+        covariance = lcmv.regularised_covariance(data, self.shrinkage)
         if not covariance.any():
             raise InputError("every channel is flat. Check the electrodes.")
         names = tuple(self.input.channels[row] for row in self._rows)
@@ -93,12 +95,12 @@ class Beamformer(Filter):
         """The trained weights hold until the memory is full."""
         if end >= self._length:
             recent = self._history.data[self._rows, end - self._length : end]
-            covariance = lcmv.regularised_covariance(recent, self.regularisation)
+            covariance = lcmv.regularised_covariance(recent, self.shrinkage)
             if covariance.trace() > 1e-12:
                 self._weights = self._weights_for(covariance)
 
     def _weights_for(self, covariance: Array) -> Array:
-        weights = lcmv.lcmv_weights(self.fields_, covariance, self.subspace)
+        weights = lcmv.lcmv_weights(self.fields_, covariance, self.components)
         return weights.reshape(-1, len(covariance))
 
     def _placed(self, signal: Signal) -> list[int]:

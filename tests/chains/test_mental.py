@@ -17,7 +17,7 @@ from bciloop.operator.reports.sections import feature_differences
 
 BRIEF = {"source.block": "500 ms", "source.rate": "96 Hz", "application.duration": "3 s"}
 BRIEF |= {f"application.{phase}": 0 for phase in ("ready", "jitter", "result", "pause")}
-SMALL_SEARCH = {"linear-features.count": 2, "linear-features.generations": 5}
+SMALL_SEARCH = {"linear-features.components": 2, "linear-features.generations": 5}
 
 
 @pytest.mark.parametrize(

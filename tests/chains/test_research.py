@@ -41,7 +41,7 @@ def test_a_canceller_runs_in_a_chain_and_replays_exactly(canceller):
 
 
 def test_tracking_from_no_model_predicts_each_period_after_the_first():
-    values = quick("tracking", application={"periods": 3}, steps=[{"run": "tracking"}])
+    values = quick("tracking", application={"trials": 3}, steps=[{"run": "tracking"}])
     (run,) = kit.simulate("tracking", values)
 
     playback = Playback(file=run["file"])
@@ -53,7 +53,7 @@ def test_tracking_from_no_model_predicts_each_period_after_the_first():
 
 
 def test_without_a_phase_code_tracking_stays_below_its_shifted_control():
-    values = quick("tracking", application={"periods": 5, "refitting": False})
+    values = quick("tracking", application={"trials": 5, "adapt": False})
     values |= {"source.strength": 0, "steps": [{"run": "calibration"}]}
     scores = api.evaluate("tracking", [kit.simulate("tracking", values)[0]["file"]])
     assert abs(scores["correlation"]) < 0.3
@@ -68,7 +68,7 @@ def test_the_shifted_control_shows_that_a_sine_proves_nothing():
 
 
 def test_training_without_a_hand_names_the_cure():
-    values = quick("tracking", application={"periods": 1, "duration": 2, "movement": "Pedal"})
+    values = quick("tracking", application={"trials": 1, "duration": 2, "movement": "Pedal"})
     with pytest.raises(InputError, match=r"Pedal is not recorded.*display\.inputs"):
         kit.simulate("tracking", values)
 

@@ -61,7 +61,7 @@ def test_the_map_peaks_at_the_two_dipoles_and_their_time_courses_come_out(data):
 
 
 def test_the_subspace_form_lets_less_noise_through(data):
-    assert error(trained(data, subspace=2), data) < 0.7 * error(trained(data), data)
+    assert error(trained(data, components=2), data) < 0.7 * error(trained(data), data)
 
 
 def test_the_weights_agree_with_those_of_mne(data):
@@ -86,7 +86,7 @@ def test_new_weights_shut_out_a_source_that_training_never_met(data):
 
 
 def test_the_adaptive_form_keeps_the_rules():
-    check_filter(Beamformer, {"renew": "1 s", "memory": "2 s", "subspace": 8})
+    check_filter(Beamformer, {"renew": "1 s", "memory": "2 s", "components": 8})
 
 
 @pytest.mark.parametrize(
@@ -94,7 +94,7 @@ def test_the_adaptive_form_keeps_the_rules():
     [
         ({"sources": ["hand"]}, SITES, "no 10-10 site"),
         ({"sources": [[0, 0, 9]]}, SITES, "from the centre"),
-        ({"subspace": 64}, SITES, "below 64"),
+        ({"components": 64}, SITES, "below 64"),
         ({}, list("ABCDEFGH"), "10-10 names"),
     ],
 )

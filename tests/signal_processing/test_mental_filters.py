@@ -120,7 +120,7 @@ def test_minimax_finds_a_class_that_shows_only_in_spread_and_does_not_repeat_its
     random, labels = np.random.default_rng(0), np.arange(1000) % 2
     features = random.normal(size=(1000, 5))
     features[:, 2] *= 1 + 5 * labels
-    own = fitted("linear-features", features, labels, method="mutual-information", count=2)
+    own = fitted("linear-features", features, labels, method="mutual-information", components=2)
     first, second = output(own, features).T
     assert abs(np.corrcoef(first, features[:, 2])[0, 1]) > 0.9
     assert abs(np.corrcoef(first, second)[0, 1]) < 0.5
@@ -131,7 +131,9 @@ def test_minimax_finds_a_class_that_shows_only_in_spread_and_does_not_repeat_its
 )
 def test_projections_are_scikit_learns(method, theirs):
     features, labels = clouds()
-    found = output(fitted("linear-features", features, labels, method=method, count=2), features)
+    found = output(
+        fitted("linear-features", features, labels, method=method, components=2), features
+    )
     alike = np.corrcoef(found.T, theirs.fit_transform(features, labels).T)
     assert np.abs(np.diag(alike, 2)) == pytest.approx(1, abs=1e-3)
 
@@ -152,7 +154,7 @@ def test_ica_unmixes_each_channels_own_features():
 def test_every_method_keeps_the_rules(method):
     check_filter(
         built_ins(Filter)["linear-features"],
-        {"method": method, "generations": 2, "count": 2},
+        {"method": method, "generations": 2, "components": 2},
         Signal(["a", "b", "c"], 8, source_rate=128),
     )
 
@@ -174,9 +176,9 @@ def test_diagonal_lda_gives_the_log_likelihood_ratio_of_independent_gaussians():
     assert found[:, 0] == pytest.approx([1.5, -2], abs=0.06)
 
 
-def test_probabilistic_network_gives_scikit_learns_kernel_densities():
+def test_parzen_gives_scikit_learns_kernel_densities():
     (features, labels), (new, _) = clouds(), clouds(1)
-    found = output(fitted("probabilistic", features, labels, width=0.7), new)
+    found = output(fitted("parzen", features, labels, width=0.7), new)
     densities = [KernelDensity(bandwidth=0.7).fit(features[labels == k]) for k in range(3)]
     theirs = np.array([density.score_samples(new) for density in densities]).T
     assert softmax(found, axis=1) == pytest.approx(softmax(theirs, axis=1), abs=1e-6)
@@ -184,7 +186,7 @@ def test_probabilistic_network_gives_scikit_learns_kernel_densities():
 
 def test_perceptron_runs_from_arrays_as_scikit_learn_runs_it():
     (features, labels), (new, _) = clouds(), clouds(1)
-    found = output(fitted("perceptron", features, labels, hidden=[4], iterations=2000), new)
+    found = output(fitted("perceptron", features, labels, units=[4], iterations=2000), new)
     network = MLPClassifier((4,), "tanh", solver="lbfgs", alpha=10, max_iter=2000, random_state=0)
     theirs = network.fit(features, labels).predict_proba(new)
     assert softmax(found, axis=1) == pytest.approx(theirs, abs=0.01)

@@ -1,4 +1,4 @@
-"""The probabilistic neural network."""
+"""Parzen densities, also known as the probabilistic neural network."""
 
 import numpy as np
 from scipy.special import logsumexp
@@ -8,8 +8,8 @@ from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.on_features import OnFeatures, squared_distances
 
 
-class Probabilistic(OnFeatures):
-    """A class's density is the mean of a Gaussian on each of its examples (Parzen; Specht 1990).
+class Parzen(OnFeatures):
+    """A class's density is the mean of a Gaussian on each of its examples (Specht 1990).
 
     The evidence is its logarithm.
     """
