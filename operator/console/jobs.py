@@ -111,10 +111,10 @@ def live_value(folders: Folders, role: str, use: str, key: str, text: str) -> An
     declared = find_plugin(BASES[role], use).declarations().get(key)
     if declared is None:
         raise InputError(f"{key} is not a parameter.")
-    file = value_kind(declared) == "file"
-    return with_paths(
-        from_text(text, declared), key, lambda name: str(folders.inside(name)), file=file
-    )
+    value, file = from_text(text, declared), value_kind(declared) == "file"
+    if value in declared.choices:
+        return value
+    return with_paths(value, key, lambda name: str(folders.inside(name)), file=file)
 
 
 def analyse(folders: Folders, data: Array, signal: dict[str, Any]) -> dict[str, Any]:

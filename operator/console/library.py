@@ -78,7 +78,7 @@ def _entry(folders: Folders, path: Path) -> dict[str, Any]:
         "file": folders.shown(path),
         "kind": "model" if is_model else "run",
         "time": path.stat().st_mtime,
-        "subject": path.parents[1].name if path.parents[1].is_relative_to(folders.data) else "",
+        "subject": path.parents[1].name if folders.data in path.parents[1].parents else "",
     }
     try:
         return entry | (_model_facts(folders, path) if is_model else _run_facts(path))

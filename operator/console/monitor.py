@@ -12,8 +12,8 @@ from bciloop.modules.signal import Array, Signal
 from bciloop.modules.transport import wire
 
 MOST_CHANNELS = 256
-COLUMN_RATE = 128  # about so many columns of a trace for each second
 
+_COLUMN_RATE = 128  # about so many columns of a trace for each second
 _SECONDS = 5.0
 _MOST_BYTES = 2**24  # of blocks that wait to be looked at, and again of those that are kept
 _LOOKING_SECONDS = 2.0
@@ -76,7 +76,7 @@ class Monitor:
         """What came after a sample. A trace has each column's least and greatest value."""
         if not self._blocks:
             return {}
-        step, last = max(round(rate / COLUMN_RATE), 1), self._blocks[-1]
+        step, last = max(round(rate / _COLUMN_RATE), 1), self._blocks[-1]
         sample = sample if sample <= last.end else 0
         blocks = [block for block in self._blocks if block.end > sample // step * step] or [last]
         start = max(sample // step, -(-blocks[0].start // step))

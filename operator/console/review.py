@@ -144,6 +144,8 @@ class Review:
         return value
 
     def _safe(self, value: Any, declared: Declaration) -> Any:
+        if value in declared.choices:  # even of a parameter that is named like a path
+            return value
         if value_kind(declared) == "file":
             return with_paths(value, declared.name, self._confined, file=True)
         # A plug-in would open such a path from the working folder, which may be another.

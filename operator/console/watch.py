@@ -96,7 +96,7 @@ class Watch:
                 frame["analysis"] = self._analysis | {"number": self._analyses}
         if cursor.pictures:
             self._ask_for_picture(run)
-            if cursor.picture != monitor.pictures:
+            if monitor.pictures and cursor.picture != monitor.pictures:
                 png = base64.b64encode(monitor.latest["snapshot"]["png"]).decode()
                 frame["picture"] = {"number": monitor.pictures, "png": png}
         return frame

@@ -134,3 +134,22 @@ def test_a_taken_name_or_a_faulty_chain_is_not_saved(folders, name, rate):
     with pytest.raises(InputError):
         jobs.save(folders, edited, name, "")
     assert folders.config.read_text() == before
+
+
+def test_a_choice_is_no_file_even_if_its_parameter_is_named_path(folders):
+    (folders.home / "mine.py").write_text(
+        "from typing import Literal\n"
+        "from bciloop.modules import Filter, Parameter\n"
+        "class Mine(Filter):\n"
+        "    path: Literal['line', 'arc'] = Parameter('line', live=True)\n"
+        "    def process(self, block): return block\n"
+    )
+    edited = draft(folders, "speller")
+    edited["signal_processing"].insert(
+        0, {"use": "mine.py", "name": "mine", "values": {"path": "arc"}}
+    )
+    found = jobs.check(folders, edited)
+    assert found["errors"] == {}
+    assert found["table"]["signal_processing"][0]["path"] == "arc"
+    use = str(folders.home / "mine.py")
+    assert jobs.live_value(folders, "signal_processing", use, "path", "arc") == "arc"
