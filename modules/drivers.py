@@ -3,6 +3,7 @@
 import errno
 import time
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from bciloop.modules.errors import InputError, listed
@@ -10,7 +11,9 @@ from bciloop.modules.errors import InputError, listed
 _EXTRAS = {
     "brainflow": "brainflow",
     "distributed": "dask",
+    "paho": "mqtt",
     "pylsl": "lsl",
+    "pynput": "keys",
     "pyxdf": "lsl",
     "skops": "estimator",
 }
@@ -20,14 +23,19 @@ _RELEASE_SECONDS = 1.0  # a system can take a moment to free a port that was jus
 def import_extra(module: str) -> Any:
     """A library from an extra, which may be missing or fail to load its native code."""
     package = module.partition(".")[0]
-    cure = f'pip install "bciloop[{_EXTRAS[package]}]"'
     try:
         return import_module(module)
     except ImportError as error:
-        raise InputError(f"it needs {package} ({error}). Install it with: {cure}") from None
+        raise _missing(package, str(error)) from None
     except (OSError, RuntimeError) as error:
         reason = " ".join(str(error).split())
         raise InputError(f"{package} cannot load its native library: {reason}") from None
+
+
+def require_extra(package: str) -> None:
+    """For a library whose import needs more than being installed, as pynput needs a desktop."""
+    if find_spec(package) is None:
+        raise _missing(package, "not found")
 
 
 def serial_ports() -> dict[str, str]:
@@ -49,6 +57,11 @@ def open_port(name: str, baud: int, timeout: float) -> Any:
             if not _is_held(error) or time.perf_counter() > deadline:
                 raise OSError(_why_closed(name, error)) from None
         time.sleep(_RELEASE_SECONDS / 10)
+
+
+def _missing(package: str, reason: str) -> InputError:
+    cure = f'pip install "bciloop[{_EXTRAS[package]}]"'
+    return InputError(f"it needs {package} ({reason}). Install it with: {cure}")
 
 
 def _is_held(error: Exception) -> bool:

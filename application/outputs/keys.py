@@ -2,10 +2,10 @@
 
 import re
 import time
-from importlib.util import find_spec
 from typing import Any, Literal
 
-from bciloop.modules import InputError, Output, Parameter, Seconds
+from bciloop.modules import Output, Parameter, Seconds
+from bciloop.modules.drivers import require_extra
 
 
 class Keys(Output):
@@ -23,8 +23,8 @@ class Keys(Output):
 
     @property
     def addressed(self) -> bool:
-        if self.enabled and find_spec("pynput") is None:
-            raise InputError('it needs pynput: pip install "bciloop[keys]"')
+        if self.enabled:
+            require_extra("pynput")
         return self.enabled
 
     def start(self) -> None:

@@ -1,11 +1,11 @@
 """Messages and commands to an MQTT broker."""
 
 import threading
-from importlib.util import find_spec
 from typing import Any
 
 from bciloop.application.outputs.addressing import secret, split_address
-from bciloop.modules import InputError, Output, Parameter, ParameterError
+from bciloop.modules import Output, Parameter, ParameterError
+from bciloop.modules.drivers import require_extra
 
 _TIMEOUT_SECONDS = 5
 
@@ -30,8 +30,7 @@ class Mqtt(Output):
         secret(self.password_variable, "password_variable")
         if not self.topic or set(self.topic) & set("+#\0"):
             raise ParameterError("topic", 'must be a name without + or #, as "home/bci".')
-        if find_spec("paho") is None:
-            raise InputError('it needs paho-mqtt: pip install "bciloop[mqtt]"')
+        require_extra("paho")
         return True
 
     def start(self) -> None:
