@@ -1,9 +1,7 @@
 """Telling who a person is from the EEG."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -164,9 +162,8 @@ class Biometry(Task):
         return self._recorded(sample) if named else None
 
     def _subject_code(self) -> int:
-        """The place among the enrolled, from 1, of the subject whose folder this run is in."""
-        subject = _letters(Path(self.setting.folder).parent.name)
-        enrolled = [_letters(name) for name in self.control.channels]
+        """The subject's place among the enrolled, from 1; else 0."""
+        subject, enrolled = self.setting.subject, self.control.channels
         known = self.setting.trained and subject in enrolled and not self.person
         return enrolled.index(subject) + 1 if known else 0
 
@@ -206,7 +203,3 @@ class Biometry(Task):
 def _decided(part: HeldOut) -> Array:
     finished = part.states.values("Finished", part.samples) != 0
     return np.asarray(np.isfinite(part.control).all(axis=0) & ~finished)
-
-
-def _letters(name: str) -> str:
-    return re.sub(r"[\W_]", "", name)
