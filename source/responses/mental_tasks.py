@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bciloop.modules.signal import Array
-from bciloop.source.responses.sensorimotor import MOVEMENTS, Lagging, Sensorimotor
+from bciloop.source.responses.sensorimotor import Lagging, Sensorimotor
 from bciloop.source.simulation.noise import ShapedNoise, peak
 
 
@@ -55,13 +55,7 @@ class MentalTasks(Sensorimotor):
 
     def asked(self) -> str:
         """The first word of the task that is done now."""
-        states, paradigm = self.participant.states, self.participant.paradigm
-        names = dict(enumerate(paradigm.facts.get("movements", paradigm.classes), 1))
-        name = "rest" if states.get("Stop") else names.get(int(states.get("TargetCode", 0)), "rest")
-        return str(name).lower().replace("-", " ").replace("_", " ").partition(" ")[0]
-
-    def effort(self) -> Array:
-        return np.array(MOVEMENTS.get(self.asked(), MOVEMENTS["rest"]))
+        return super().asked().replace("-", " ").replace("_", " ").partition(" ")[0]
 
     def see(self, sample: float, changed: dict[str, float]) -> None:
         super().see(sample, changed)

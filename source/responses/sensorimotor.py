@@ -52,12 +52,16 @@ class Sensorimotor(Response):
         self._engaged = Lagging(len(AREAS), self.lag, rate)
         self._lingering = Lagging(len(AREAS), _REBOUND_SECONDS, rate)
 
+    def asked(self) -> str:
+        """What the screen asks for now, in lower case."""
+        states, paradigm = self.participant.states, self.participant.paradigm
+        names = dict(enumerate(paradigm.facts.get("movements", paradigm.classes), 1))
+        name = "rest" if states.get("Stop") else names.get(int(states.get("TargetCode", 0)), "rest")
+        return str(name).lower()
+
     def effort(self) -> Array:
         """How much each of the AREAS is engaged, for what the screen shows now."""
-        states, paradigm = self.participant.states, self.participant.paradigm
-        movements = dict(enumerate(paradigm.facts.get("movements", paradigm.classes), 1))
-        asked = "rest" if states.get("Stop") else movements.get(int(states.get("TargetCode", 0)))
-        return np.array(MOVEMENTS.get(str(asked).lower(), MOVEMENTS["rest"]))
+        return np.array(MOVEMENTS.get(self.asked(), MOVEMENTS["rest"]))
 
     def see(self, sample: float, changed: dict[str, float]) -> None:
         if changed.get("TargetCode"):
