@@ -61,6 +61,18 @@ def choice_scores(decisions: Sequence[Decision], choices: int, seconds: float) -
     return scores
 
 
+def balanced_accuracy(labels: Array, guesses: Array) -> float:
+    """The mean of the classes' hit rates."""
+    return float(np.mean([np.mean(guesses[labels == k] == k) for k in np.unique(labels)]))
+
+
+def balanced_choices(decisions: Sequence[Decision]) -> float | None:
+    """The balanced accuracy of the decisions that had a target, if any had."""
+    asked = [decision for decision in decisions if decision.target is not None]
+    targets, choices = np.array([d.target for d in asked]), np.array([d.choice for d in asked])
+    return balanced_accuracy(targets, choices) if asked else None
+
+
 def class_scores(control: Array) -> Array:
     """Evidence as (classes, columns). A lone channel is that of the second class over the first."""
     return np.concatenate([-control / 2, control / 2]) if len(control) == 1 else control

@@ -12,7 +12,7 @@ from bciloop.application.movement.site_scores import separation, task_maps
 from bciloop.application.movement.trials import Trial
 from bciloop.modules import InputError, Paradigm, Parameter, ParameterError, Screen, Signal
 from bciloop.modules.paradigm import Origin
-from bciloop.modules.scores import Decision, HeldOut
+from bciloop.modules.scores import Decision, HeldOut, balanced_choices
 from bciloop.modules.signal import Array
 from bciloop.modules.states import StateLog
 
@@ -111,15 +111,14 @@ class OneCondition(CuedTask):
     def _figures(self, decisions: list[Decision], scores: Array, codes: Array) -> dict[str, Any]:
         if not ((codes == 1).any() and (codes > 1).any()):
             return {"trials": len(decisions)}
-        channels, targets = self.control.channels, {one.target for one in decisions} - {None}
-        rates = [np.mean([d.choice == t for d in decisions if d.target == t]) for t in targets]
+        channels = self.control.channels
         sites = separation(scores[codes == 1], scores[codes > 1])
         watched = scores[:, self.watched].mean(axis=1, keepdims=True)
         whole = separation(watched[codes == 1], watched[codes > 1])
         rise = scores[codes > 1].mean(axis=0) - scores[codes == 1].mean(axis=0)
         maps = task_maps(scores, codes, self.classes)
         return {
-            "accuracy": float(np.mean(rates)) if rates else None,
+            "accuracy": balanced_choices(decisions),
             "auc": float(whole.auc[0]),
             "error": float(whole.error[0]),
             "chance": 0.5,

@@ -25,7 +25,7 @@ from bciloop.modules import (
 )
 from bciloop.modules.paradigm import TARGET_CLASSES, Origin
 from bciloop.modules.plugins.screen import DIM
-from bciloop.modules.scores import Decision, HeldOut, mean_fold_area
+from bciloop.modules.scores import Decision, HeldOut, balanced_choices, mean_fold_area
 
 _PICTURE_SIZE = (0.7, 0.7)
 
@@ -165,10 +165,6 @@ class Oddball(Task):
 
 
 def _balanced_scores(decisions: Sequence[Decision]) -> dict[str, Any]:
-    by_class = [
-        [d.choice == name for d in decisions if d.target == name] for name in TARGET_CLASSES
-    ]
-    if not all(by_class):
+    if not set(TARGET_CLASSES) <= {decision.target for decision in decisions}:
         return {"trials": len(decisions)}
-    accuracy = float(np.mean([np.mean(hits) for hits in by_class]))
-    return {"accuracy": accuracy, "chance": 0.5, "trials": len(decisions)}
+    return {"accuracy": balanced_choices(decisions), "chance": 0.5, "trials": len(decisions)}

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from bciloop.modules import Examples, Filter, Parameter, ParameterError, Signal
-from bciloop.modules.errors import InputError, suggest
-from bciloop.modules.plugins.lookup import built_ins, find_plugin
+from bciloop.modules import Examples, Parameter, ParameterError, Signal
+from bciloop.modules.errors import InputError
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
-from bciloop.signal_processing.learning.splits import Split, balanced_accuracy, inner_splits
+from bciloop.signal_processing.decoders.inner import held_out_accuracy, inner_decoder
+from bciloop.signal_processing.learning.splits import Split, inner_splits
 
 
 class BestDecoder(Decoder):
@@ -41,29 +41,10 @@ class BestDecoder(Decoder):
         return self._decoder.evidence(trials)
 
     def _make(self, name: str) -> Decoder:
-        try:  # never a user's file: the name may come from a stranger's recording
-            kind = find_plugin(Filter, name, trusted=False)
-        except InputError:
-            kind = None
-        if kind is None or not issubclass(kind, Decoder) or kind is BestDecoder:
-            known = [key for key, one in built_ins(Filter).items() if issubclass(one, Decoder)]
-            raise ParameterError(
-                "among", f'has "{name}", which is no decoder. {suggest(name, known)}'
-            )
-        decoder = kind()
-        decoder.name = self.name
-        decoder.connect(self.input, self.paradigm)
-        return decoder
+        return inner_decoder(self, name, {}, self.input, self.paradigm, named_in="among")
 
     def _accuracy(self, name: str, examples: Examples, splits: list[Split]) -> float:
-        truths, guesses = [], []
-        for fitted, scored in splits:
-            decoder = self._make(name)
-            try:
-                decoder.learn(examples.select(fitted))
-            except InputError:
-                return 0.0  # it cannot learn from so few, but another may
-            scores = decoder.evidence(examples.trials[scored])
-            guesses.append(scores > 0 if scores.ndim == 1 else scores.argmax(axis=1))
-            truths.append(examples.labels[scored])
-        return balanced_accuracy(np.concatenate(truths), np.concatenate(guesses))
+        try:
+            return held_out_accuracy(lambda: self._make(name), examples, splits)
+        except InputError:
+            return 0.0  # it cannot learn from so few, but another may

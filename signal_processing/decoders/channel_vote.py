@@ -9,9 +9,13 @@ from scipy.special import softmax
 from bciloop.modules import Examples, InputError, Parameter, Signal
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
-from bciloop.signal_processing.decoders.inner import class_evidence, inner_decoder
+from bciloop.signal_processing.decoders.inner import (
+    class_evidence,
+    held_out_accuracy,
+    inner_decoder,
+)
 from bciloop.signal_processing.features.electrode_rows import rows_by_electrode
-from bciloop.signal_processing.learning.splits import balanced_accuracy, inner_splits
+from bciloop.signal_processing.learning.splits import inner_splits
 
 _TIE_BREAK = 1e-3  # the share of a vote that follows the decoder's probabilities
 _LEAST_WEIGHT = 0.01
@@ -67,14 +71,9 @@ class ChannelVote(Decoder):
 
     def _make(self, rows: Array) -> Decoder:
         signal = self.input.pick(rows.tolist())
-        return inner_decoder(self, self.decoder, self.settings, signal, self.paradigm.classes)
+        return inner_decoder(self, self.decoder, self.settings, signal, self.paradigm)
 
     def _weight(self, rows: Array, examples: Examples) -> float:
-        truths, guesses = [], []
-        for fitted, scored in inner_splits(examples, self.input.span):
-            voter = self._make(rows)
-            voter.learn(examples.select(fitted))
-            guesses.append(class_evidence(voter, examples.trials[scored]).argmax(axis=1))
-            truths.append(examples.labels[scored])
-        accuracy = balanced_accuracy(np.concatenate(truths), np.concatenate(guesses))
+        splits = inner_splits(examples, self.input.span)
+        accuracy = held_out_accuracy(lambda: self._make(rows), examples, splits)
         return max(accuracy - 1 / len(self.paradigm.classes), _LEAST_WEIGHT)

@@ -1,19 +1,28 @@
 """A decoder that works inside another filter."""
 
+from collections.abc import Callable
 from typing import Any
 
-from bciloop.modules import Filter, InputError, Paradigm, ParameterError, Signal
+import numpy as np
+
+from bciloop.modules import Examples, Filter, InputError, Paradigm, ParameterError, Signal
 from bciloop.modules.errors import suggest
 from bciloop.modules.plugins.lookup import built_ins, find_plugin
-from bciloop.modules.scores import class_scores
+from bciloop.modules.scores import balanced_accuracy, class_scores
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
+from bciloop.signal_processing.learning.splits import Split
 
 
 def inner_decoder(
-    owner: Filter, use: str, settings: dict[str, Any], signal: Signal, classes: tuple[str, ...]
+    owner: Filter,
+    use: str,
+    settings: dict[str, Any],
+    signal: Signal,
+    paradigm: Paradigm,
+    named_in: str = "decoder",
 ) -> Decoder:
-    """A built-in decoder, from the owner's parameters `decoder` and `settings`."""
+    """A built-in decoder. Faults are laid to the owner's parameters `named_in` and `settings`."""
     try:  # never a user's file: the name may come from a stranger's recording
         kind = find_plugin(Filter, use, trusted=False)
     except InputError:
@@ -24,16 +33,31 @@ def inner_decoder(
             for name, one in built_ins(Filter).items()
             if issubclass(one, Decoder) and not isinstance(owner, one)
         ]
-        raise ParameterError("decoder", f'is "{use}", which it cannot use. {suggest(use, known)}')
+        raise ParameterError(
+            named_in, f'has "{use}", which is no decoder that it can use. {suggest(use, known)}'
+        )
     try:
         decoder = kind(**settings)
     except ParameterError as error:
         raise ParameterError("settings", f"do not suit {use}: {error}") from None
     decoder.name = owner.name
-    decoder.connect(signal, Paradigm(classes))
+    decoder.connect(signal, paradigm)
     return decoder
 
 
 def class_evidence(decoder: Decoder, trials: Array) -> Array:
     """(trials, classes), for two classes too."""
     return class_scores(decoder.evidence(trials).reshape(len(trials), -1).T).T
+
+
+def held_out_accuracy(
+    make: Callable[[], Decoder], examples: Examples, splits: list[Split]
+) -> float:
+    """The balanced accuracy of a new decoder for each split."""
+    truths, guesses = [], []
+    for fitted, scored in splits:
+        decoder = make()
+        decoder.learn(examples.select(fitted))
+        guesses.append(class_evidence(decoder, examples.trials[scored]).argmax(axis=1))
+        truths.append(examples.labels[scored])
+    return balanced_accuracy(np.concatenate(truths), np.concatenate(guesses))

@@ -7,6 +7,7 @@ import numpy as np
 from bciloop.modules import Examples, InputError, Parameter
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
+from bciloop.signal_processing.learning.distances import class_means
 
 _MAD_TO_SIGMA = 1.4826
 _MOST_FEATURES = 8192
@@ -40,7 +41,7 @@ class Lda(Decoder):
         timed = self.input.element_unit == "s"
         self._learn_scaling(trials, labels, timed)
         features = self._features(trials)
-        means = np.array([features[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+        means = class_means(features, labels)
         covariance = self._covariance(features - means[labels], timed)
         if self.denoise and self.shrinkage and timed and len(means) == 2:
             means = _denoised(means, covariance, features, labels, self.input.shape)

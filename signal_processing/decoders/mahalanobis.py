@@ -7,6 +7,7 @@ import numpy as np
 from bciloop.modules import Examples, InputError, Parameter
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
+from bciloop.signal_processing.learning.distances import class_means
 from bciloop.signal_processing.learning.standardising import Standardiser
 
 _RIDGE = 1e-6
@@ -28,7 +29,7 @@ class Mahalanobis(Decoder):
                 f"{len(labels)} examples are too few for {features.shape[1]} features. "
                 "Record more, keep fewer with best-features, or use lda."
             )
-        self.means_ = np.array([features[labels == k].mean(axis=0) for k in range(len(counts))])
+        self.means_ = class_means(features, labels)
         residuals, whitenings = features - self.means_[labels], []
         for label in range(len(counts)):
             own = residuals[labels == label] if self.covariance == "own" else residuals

@@ -4,7 +4,8 @@ import numpy as np
 
 from bciloop.modules import Parameter
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.decoders.on_features import OnFeatures, squared_distances
+from bciloop.signal_processing.decoders.on_features import OnFeatures
+from bciloop.signal_processing.learning.distances import squared_distances
 
 
 class NearestNeighbours(OnFeatures):

@@ -2,8 +2,6 @@
 
 from abc import abstractmethod
 
-import numpy as np
-
 from bciloop.modules import Examples
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
@@ -28,13 +26,3 @@ class OnFeatures(Decoder):
 
     def evidence(self, trials: Array) -> Array:
         return self.judge(Standardiser(**self.scaling_)(trials))
-
-
-def class_means(features: Array, labels: Array) -> Array:
-    return np.array([features[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
-
-
-def squared_distances(first: Array, second: Array) -> Array:
-    """From (n, features) and (m, features) to (n, m)."""
-    squares = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1) - 2 * first @ second.T
-    return np.asarray(np.maximum(squares, 0))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
+from bciloop.modules import Block, Examples, Filter, InputError, Paradigm, Parameter, Signal
 from bciloop.modules.errors import listed
 from bciloop.signal_processing.decoders.decoder import Decoder, classified
 from bciloop.signal_processing.decoders.inner import class_evidence, inner_decoder
@@ -56,4 +56,4 @@ class People(Filter):
         return block.with_data(evidence)
 
     def _make(self, people: tuple[str, ...]) -> Decoder:
-        return inner_decoder(self, self.decoder, self.settings, self.input, people)
+        return inner_decoder(self, self.decoder, self.settings, self.input, Paradigm(people))

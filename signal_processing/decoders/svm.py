@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 
 from bciloop.modules import Examples, Parameter
+from bciloop.modules.scores import balanced_accuracy
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
-from bciloop.signal_processing.learning.splits import balanced_accuracy, inner_splits
+from bciloop.signal_processing.learning.splits import inner_splits
 from bciloop.signal_processing.learning.standardising import Standardiser
 from bciloop.signal_processing.learning.support_vectors import (
     Kernel,

@@ -11,7 +11,9 @@ from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import classified
 from bciloop.signal_processing.features.electrode_rows import rows_by_electrode
 from bciloop.signal_processing.joining import flattened
+from bciloop.signal_processing.learning.distances import class_means
 from bciloop.signal_processing.learning.genetic import GeneticSearch
+from bciloop.signal_processing.learning.independence import independent_axes
 from bciloop.signal_processing.learning.information import minimax_weights
 from bciloop.signal_processing.learning.standardising import Standardiser
 
@@ -107,7 +109,8 @@ class LinearFeatures(Filter):
         variances, axes = variances[::-1][:count], axes[:, ::-1][:, :count]
         if self.method == "pca":
             return np.asarray(axes)
-        return _independent(features, axes / np.sqrt(variances.clip(_RIDGE)), examples.seed)
+        whitening = axes / np.sqrt(variances.clip(_RIDGE))
+        return np.asarray(whitening @ independent_axes(features @ whitening, examples.seed).T)
 
     def _search(self, features: Array, examples: Examples, count: int) -> Array:
         search = GeneticSearch(
@@ -126,20 +129,7 @@ class LinearFeatures(Filter):
 
 def _fisher(features: Array, labels: Array, count: int) -> Array:
     """The directions in which the class means lie furthest apart, for the spread within a class."""
-    means = np.array([features[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+    means = class_means(features, labels)
     residuals, centred = features - means[labels], means - means.mean(axis=0)
     within = residuals.T @ residuals / len(features) + _RIDGE * np.eye(features.shape[1])
     return np.asarray(eigh(centred.T @ centred, within)[1][:, ::-1][:, :count])
-
-
-def _independent(features: Array, whitening: Array, seed: int) -> Array:
-    import warnings
-
-    from sklearn.decomposition import FastICA
-    from sklearn.exceptions import ConvergenceWarning
-
-    with warnings.catch_warnings():
-        # Gaussian components have no best rotation, so a few may never settle.
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        found = FastICA(whiten=False, random_state=seed % 2**32).fit(features @ whitening)
-    return np.asarray(whitening @ found.components_.T)

@@ -32,11 +32,6 @@ def inner_splits(examples: Examples, span: tuple[int, int], count: int = 5) -> l
     return splits
 
 
-def balanced_accuracy(labels: Array, guesses: Array) -> float:
-    """The mean of the classes' hit rates."""
-    return float(np.mean([np.mean(guesses[labels == k] == k) for k in np.unique(labels)]))
-
-
 def _classes(labels: Array) -> Array:
     """Values to predict count as one class, and so do columns without a label."""
     if labels.ndim != 1:

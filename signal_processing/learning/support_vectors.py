@@ -7,6 +7,7 @@ import numpy as np
 
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.learning.contests import contests, tally
+from bciloop.signal_processing.learning.distances import squared_distances
 
 KernelName = Literal["linear", "gaussian", "polynomial"]
 
@@ -23,13 +24,11 @@ class Kernel:
 
     def __call__(self, first: Array, second: Array) -> Array:
         """From (n, features) and (m, features) to (n, m)."""
-        scale, products = self.gamma / first.shape[1], first @ second.T
-        if self.name == "linear":
-            return np.asarray(scale * products)
-        if self.name == "polynomial":
-            return np.asarray((scale * products + 1) ** self.degree)
-        squares = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1) - 2 * products
-        return np.asarray(np.exp(-scale * np.maximum(squares, 0)))
+        scale = self.gamma / first.shape[1]
+        if self.name == "gaussian":
+            return np.asarray(np.exp(-scale * squared_distances(first, second)))
+        products = scale * (first @ second.T)
+        return np.asarray(products if self.name == "linear" else (products + 1) ** self.degree)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
 """Independent component analysis."""
 
-import warnings
-
 import numpy as np
 
 from bciloop.modules import Examples, InputError, Parameter, ParameterError, Signal
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import classified
+from bciloop.signal_processing.learning.independence import independent_axes
 from bciloop.signal_processing.spatial.weighting import Weighting
 
 _MOST_SAMPLES = 30_000
@@ -49,20 +48,13 @@ class Ica(Weighting):
         self.unmixing_: Array = unmixing
 
     def _unmix(self, samples: Array, seed: int) -> Array:
-        from sklearn.decomposition import FastICA
-        from sklearn.exceptions import ConvergenceWarning
-
         centred = samples - samples.mean(axis=1, keepdims=True)
         variances, axes = np.linalg.eigh(centred @ centred.T / centred.shape[1])
         strong = np.flatnonzero(variances > _RANK * variances[-1])[-self.components :]
         if variances[-1] <= 0:
             raise InputError("every channel is flat. Check the electrodes.")
         whitening = (axes[:, strong] / np.sqrt(variances[strong])).T
-        with warnings.catch_warnings():
-            # Gaussian components have no best rotation, so on EEG a few never settle.
-            warnings.simplefilter("ignore", ConvergenceWarning)
-            found = FastICA(whiten=False, random_state=seed % 2**32).fit((whitening @ centred).T)
-        unmixing = found.components_ @ whitening
+        unmixing = independent_axes((whitening @ centred).T, seed) @ whitening
         sizes = np.linalg.norm(np.linalg.pinv(unmixing), axis=0)
         return np.asarray(unmixing[np.argsort(-sizes)])
 
