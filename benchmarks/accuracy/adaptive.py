@@ -66,6 +66,13 @@ def recorded_figures():
         how = f"{name}, the {scores['trials']} windows that pass the gate"
         yield Figure("`adaptive`, movement against rest", value, how, True)
 
+        # The gate leaves few windows of people who blink freely, so here is the rest of the chain.
+        values |= {"artifact-gate.use": "channels"}
+        scores = api.evaluate("adaptive", files, labels=labels, window="1.5s:4s", values=values)
+        value = f"AUC {scores['auc']:.3f}, mean hit rate {scores['accuracy']:.3f}"
+        how = f"{name}, all {scores['trials']} windows"
+        yield Figure("`adaptive` without the gate, movement against rest", value, how, True)
+
 
 def figures():
     with tempfile.TemporaryDirectory() as folder:

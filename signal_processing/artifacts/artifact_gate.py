@@ -81,7 +81,7 @@ class ArtifactGate(Filter):
         samples, scores = self._judge(block)
         if self._detections:
             return block.with_data(scores, samples)
-        return self._marked(block, samples, (scores > 0).any(axis=0))
+        return self._marked(block, samples, scores.max(axis=0) > 0)
 
     def report(self) -> dict[str, int]:
         return self._counts

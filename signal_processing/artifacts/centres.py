@@ -52,7 +52,7 @@ def find_centres(powers: Array) -> Centres:
         alone = own & (loud.sum(axis=0) == 1)
         if own.any():
             artifact[kind] = powers[kind, alone if 2 * alone.sum() > own.sum() else own].mean(0)
-    return Centres(clean, artifact, loud.any(axis=1).tolist())
+    return Centres(clean, artifact, [bool(own.any()) for own in loud])
 
 
 def nearness(powers: Array, clean: Array, artifact: Array) -> Array:
