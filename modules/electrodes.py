@@ -88,6 +88,16 @@ def site_position(name: str) -> Position | None:
     return _between(middle, _on_sphere(90, side * azimuth), (number + 1) // 2 / 4)
 
 
+def site_from_above(name: str) -> tuple[float, float] | None:
+    """A site on a flat map, at its distance along the scalp: the ring Fpz-T7-Oz is at radius 1."""
+    position = site_position(name)
+    if position is None:
+        return None
+    x, y, z = position
+    radius, turn = math.acos(max(min(z, 1), -1)) / (math.pi / 2), math.atan2(x, y)
+    return radius * math.sin(turn), radius * math.cos(turn)
+
+
 def _on_sphere(from_vertex: float, azimuth: float) -> Position:
     polar, turn = math.radians(from_vertex), math.radians(azimuth)
     return math.sin(polar) * math.sin(turn), math.sin(polar) * math.cos(turn), math.cos(polar)

@@ -12,6 +12,9 @@ from pathlib import Path  # noqa: E402
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
+if "BCILOOP_LSL_IS_LOCAL" not in os.environ:
+    os.environ["LSLAPICFG"] = str(Path(__file__).parent / "support" / "lsl_api.cfg")
+
 pytest.register_assert_rewrite("kit", "processes")
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)

@@ -15,6 +15,10 @@ from pathlib import Path
 import pytest
 from kit import COMMAND, ROOT
 
+from bciloop.modules import Source
+from bciloop.operator import api
+from bciloop.operator.launcher.files import PACKAGED, Launcher
+
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -42,12 +46,14 @@ def test_commands_and_examples_run(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "toml")], ids=name)
 def test_launcher_examples_pass_the_check(page):
-    from bciloop.operator import api
-
     for _, text in blocks(page, "toml"):
         Path("launcher.toml").write_text(text, "utf-8")
-        for chain in tomllib.loads(text).get("chains", {}):
-            assert api.check(chain)["runs"]
+        for name in tomllib.loads(text).get("chains", {}):
+            source = Launcher().chain(name).source
+            if source.use in ("lsl", "stack", "brainflow"):  # a check would look for the device
+                assert source.create(Source)
+            else:
+                assert api.check(name)["runs"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
@@ -67,8 +73,6 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_reference_and_the_gallery_are_up_to_date():
-    from bciloop.operator.launcher.files import PACKAGED, Launcher
-
     reference, gallery = (
         runpy.run_path(str(ROOT / f"docs/make/{own}.py")) for own in ("reference", "gallery")
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from bciloop.application.views.colours import blend
 from bciloop.modules import Screen
-from bciloop.modules.electrodes import site_position
+from bciloop.modules.electrodes import site_from_above
 from bciloop.modules.plugins.screen import ACCENT, DIM, WHITE, Point
 from bciloop.modules.signal import Array
 
@@ -18,10 +18,10 @@ class SiteMap:
     """A head seen from above if most channels are 10-10 sites, else rows of `columns` contacts."""
 
     def __init__(self, channels: Sequence[str], columns: int | None = None) -> None:
-        self._channels, sites = channels, [site_position(name) for name in channels]
+        self._channels, sites = channels, [site_from_above(name) for name in channels]
         self._head = not columns and 2 * sites.count(None) <= len(sites)
         if self._head:
-            self._places = {row: _flattened(*site) for row, site in enumerate(sites) if site}
+            self._places = {row: _inside_rim(*site) for row, site in enumerate(sites) if site}
         else:
             self._places = _grid(len(channels), columns or math.ceil(math.sqrt(len(channels))))
         places = np.array(list(self._places.values()))
@@ -52,11 +52,10 @@ class SiteMap:
         screen.text("  ".join(names), at(0, -1.16), 0.032, WHITE, width=2 * radius / screen.aspect)
 
 
-def _flattened(x: float, y: float, z: float) -> Point:
-    """Distance from the centre is the angle from the vertex; the ears lie just inside the rim."""
-    reach, turn = math.acos(max(min(z, 1), -1)) / math.radians(118), math.atan2(y, x)
-    reach = min(reach, 0.97)
-    return reach * math.cos(turn), reach * math.sin(turn)
+def _inside_rim(x: float, y: float) -> Point:
+    """The ears lie just inside it."""
+    scale = min(90 / 118, 0.97 / (math.hypot(x, y) or 1))
+    return x * scale, y * scale
 
 
 def _grid(count: int, columns: int) -> dict[int, Point]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from bciloop.modules.electrodes import site_position
+from bciloop.modules.electrodes import site_from_above
 from bciloop.modules.errors import BciloopError
 from bciloop.modules.signal import Signal
 from bciloop.operator.console.journal import Journal
@@ -173,20 +173,10 @@ def _described(setup: Setup) -> dict[str, Any]:
         "channels": names,
         "types": signal.types[:MOST_CHANNELS],
         "channel_count": signal.channel_count,
-        "places": [_flattened(name) for name in names],
+        "places": [site_from_above(name) for name in names],
         "rate": signal.rate,
         "control": setup.control.channels[:MOST_CHANNELS],
         "control_is_regular": bool(setup.control.rate),
         "simulated": setup.simulated,
         "flashes": setup.paradigm.flashes,
     }
-
-
-def _flattened(name: str) -> tuple[float, float] | None:
-    """A site seen from above, at its distance along the scalp: the ring Fpz-T7-Oz is at 1."""
-    position = site_position(name)
-    if position is None:
-        return None
-    x, y, z = position
-    radius, turn = math.acos(max(min(z, 1), -1)) / (math.pi / 2), math.atan2(x, y)
-    return radius * math.sin(turn), radius * math.cos(turn)

@@ -1,6 +1,5 @@
 """Heads seen from above, with the nose up."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +9,7 @@ from matplotlib.figure import Figure
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
-from bciloop.modules.electrodes import site_position
+from bciloop.modules.electrodes import site_from_above
 from bciloop.modules.signal import Array
 from bciloop.operator.reports.plots import INK, SIGNED, UNSIGNED, colour_bar, panels, short
 
@@ -23,13 +22,8 @@ _LEAST_SITES = 3
 
 def head_places(channels: Sequence[str]) -> dict[int, tuple[float, float]]:
     """For each channel whose name is a site, its place in an azimuthal equidistant projection."""
-    places = {}
-    for index, name in enumerate(channels):
-        if site := site_position(name):
-            radius = math.acos(max(min(site[2], 1), -1)) / (math.pi / 2)
-            turn = math.atan2(site[0], site[1])
-            places[index] = (radius * math.sin(turn), radius * math.cos(turn))
-    return places
+    places = enumerate(map(site_from_above, channels))
+    return {index: place for index, place in places if place}
 
 
 def draw_head(axes: Axes, x: float = 0.0) -> None:
