@@ -42,6 +42,16 @@ def test_the_notch_detects_the_mains(mains, other):
     assert [amplitude(output, other), amplitude(output, 10)] == pytest.approx([3, 5], rel=0.06)
 
 
+def test_a_preferred_reference_is_used_only_if_all_of_it_is_there(caplog):
+    left, right, eye = NOISE
+    both = filtered([{"use": "reference", "prefer": ["C4", "EOG"]}], SIGNAL, NOISE).data
+    np.testing.assert_allclose(both, [left - (right + eye) / 2, (right - eye) / 2, eye])
+    with caplog.at_level("INFO", "bciloop"):
+        one = filtered([{"use": "reference", "prefer": ["C4", "A2"]}], SIGNAL, NOISE).data
+    np.testing.assert_array_equal(one, NOISE)
+    assert caplog.text.count("lacks A2") == 1
+
+
 def test_references_leave_other_kinds_of_channel_alone():
     left, right, eye = NOISE
     np.testing.assert_allclose(
