@@ -80,6 +80,10 @@ class Filter(Plugin):
         """Learn from training data."""
         raise NotImplementedError
 
+    def partial_fit(self, examples: Examples) -> None:
+        """Go on from what was learned, with new data. The output's description must stay."""
+        raise NotImplementedError
+
     def report(self) -> dict[str, int]:
         """Counts worth keeping at the end of a run, such as rejected epochs."""
         return {}
@@ -87,6 +91,10 @@ class Filter(Plugin):
     @property
     def trainable(self) -> bool:
         return type(self).fit is not Filter.fit
+
+    @property
+    def updatable(self) -> bool:
+        return type(self).partial_fit is not Filter.partial_fit
 
     @property
     def ready(self) -> bool:

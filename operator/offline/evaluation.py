@@ -80,11 +80,12 @@ def train_and_score(chain: Chain, files: Files, seed: int, *, scores: bool = Tru
         show_progress("training", 0, 1)
         model = trainer.model(scores={})
         if scores:
-            _score(model, trainer)
+            add_scores(model, trainer)
         return model
 
 
-def _score(model: Model, trainer: Trainer) -> None:
+def add_scores(model: Model, trainer: Trainer) -> None:
+    """Cross-validate, and keep the outcome in the model. Too little data only gives a warning."""
     try:
         evaluation = cross_validate(trainer, make_folds(trainer.recordings))
     except InputError as error:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Trainer:
     """Filters that depend on no training run once. The others are fitted for each fold.
 
     kept: what filters have learned already, by their names. They are not fitted again. With
-    `update`, those that have a method `update(examples)` go on from there.
+    `update`, those that can be updated go on from there.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ class Trainer:
         self.pipeline = pipeline = Pipeline(chain.filters)
         self._kept = {name: learned for name, learned in (kept or {}).items() if learned}
         pipeline.restore(self._kept)
-        able = {node.name for node in pipeline.nodes if hasattr(node.filter, "update")}
+        able = {node.name for node in pipeline.nodes if node.filter.updatable}
         self._updated = able.intersection(self._kept) if update else set()
         if update and not self._updated:
             raise InputError("no trained filter of this chain can be updated. Leave `update` out.")
@@ -89,7 +89,7 @@ class Trainer:
             if node.name in self._updated:
                 examples = self._examples(node.filter.input, inputs, fold, margins)
                 with blamed(node.name, RunError):
-                    cast(Any, node.filter).update(examples)
+                    node.filter.partial_fit(examples)
         return {place: _valid(outputs[place][self._last], self.pipeline.output) for place in fold}
 
     def learner_input(self) -> tuple[Signal, list[list[Block]]] | None:

@@ -10,7 +10,7 @@ from bciloop.application.stage import create_task
 from bciloop.modules.formats.model_file import Model
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import at
-from bciloop.operator.offline.evaluation import _score
+from bciloop.operator.offline.evaluation import add_scores
 from bciloop.operator.offline.material import Material
 from bciloop.operator.offline.training import Trainer
 from bciloop.signal_processing.pipeline import Pipeline
@@ -25,7 +25,7 @@ def trained_further(
         trainer = Trainer(chain, recordings, seed, earlier.learned, update=update)
         model = trainer.model(scores={})
         if scores and not update:
-            _score(model, trainer)
+            add_scores(model, trainer)
     if update:
         model.about["earlier"] = earlier.about.get("created")
     return model

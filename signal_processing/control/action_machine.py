@@ -44,9 +44,9 @@ class ActionMachine(Filter):
     def fit(self, examples: Examples) -> None:
         count = len(self.paradigm.classes)
         self.confusion_ = np.full((count, count), 1 / count)
-        self.update(examples)
+        self.partial_fit(examples)
 
-    def update(self, examples: Examples) -> None:
+    def partial_fit(self, examples: Examples) -> None:
         """A class without examples keeps its rates. Half a mistake keeps each away from 0."""
         usable = examples.labelled()
         proposed = class_scores(usable.data).argmax(axis=0)

@@ -61,7 +61,7 @@ class KernelSpheres(Filter):
             sphere = smallest_sphere(features, own, width * spread, self._first_costs(own))
             self.spheres_.append(vars(sphere))
 
-    def update(self, examples: Examples) -> None:
+    def partial_fit(self, examples: Examples) -> None:
         """Refit on the support vectors and the new examples, at costs set by the errors on them."""
         usable = _thinned(task_examples(examples, self.paradigm), _MOST_TO_FIT)
         renewed = []
