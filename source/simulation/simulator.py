@@ -84,10 +84,9 @@ class Simulator(Source, AmplifierParameters):
 
     def _channel_names(self) -> tuple[str, ...]:
         names = self.channels
-        if isinstance(names, list) and not (len(names) == 1 and names[0].isdigit()):
+        if isinstance(names, list):
             if len(set(names)) < len(names):
                 raise InputError("channels names one electrode twice.")
             return tuple(names)
-        count = names if isinstance(names, int) else int(names[0])
-        check_channel_count(count)
-        return (*SITES[:count], *(f"E{number}" for number in range(len(SITES) + 1, count + 1)))
+        check_channel_count(names)
+        return (*SITES[:names], *(f"E{number}" for number in range(len(SITES) + 1, names + 1)))
