@@ -2,7 +2,11 @@
 
 The chains are as packaged. On recordings, `adaptive` is scored by `bciloop evaluate --window
 1.5s:4s` with one run left out and a decision every 500 ms. Their markers are cues, not movement
-onsets. The simulated drift is a random walk of a size that we chose.
+onsets. The gate leaves few windows of people who blink freely: the AUC of S026 with the gate rests
+on about 20 and means nothing, so read the row without the gate.
+
+The simulated drift is a random walk of a size that we chose. The update wins back only a part of
+what it costs: the updated model still falls over the days, and many games are not won.
 """
 
 import tempfile

@@ -1,13 +1,21 @@
-"""The gate in front of another chain, and a later day of the adaptive one."""
+"""The gate in front of another chain; the adaptive one on a later day, and evaluated."""
 
+import csv
 from pathlib import Path
 
-from kit import assert_replays_exactly, simulate
+from kit import assert_replays_exactly, bciloop_json, simulate
 
 from bciloop.modules.formats.model_file import Model
 from bciloop.operator import api
 
 GATE = {"until": "artifact-gate", "set": {"application.use": "artifacts"}}
+EARLESS = ["Fp1", "C3", "C4", "P3"]
+
+
+def training_run(strength, trials):
+    values = {"source": {"block": "1 s", "channels": EARLESS, "blinks": 0, "strength": strength}}
+    values |= {"application": {"mode": "training", "trials": trials}, "steps": [{"run": "cues"}]}
+    return simulate("adaptive", values)[0]["file"]
 
 
 def test_gate_calibrates_in_front_of_the_speller():
@@ -39,3 +47,26 @@ def test_later_day_renews_the_gate_and_the_spheres_but_keeps_the_features():
     for before, after in zip(*(m["kernel-spheres"]["spheres_"] for m in (old, new)), strict=True):
         assert before["width"] == after["width"] and before["limit"] != after["limit"]
     assert_replays_exactly(later["runs"][2])
+
+
+def test_it_scores_chance_without_a_response():
+    values = {"windows.step": "1 s", "action-machine.period": "1 s", "kernel-spheres.width": 4}
+    silent, strong = (
+        api.evaluate("adaptive", [training_run(strength, 24)], values=values) for strength in (0, 2)
+    )
+    assert strong["accuracy"] > 0.6 and strong["auc"] > 0.85
+    assert 0.1 < silent["accuracy"] < 0.4 and 0.35 < silent["auc"] < 0.65
+
+
+def test_a_grid_compares_window_lengths_and_periods():
+    files = [training_run(2, 12)]
+    grid = "windows.length/action-machine.period=0.5s/0.5s,3s/3s"
+    options = ("--grid", grid, "--set", "kernel-spheres.width=4", "--jobs", 1)
+    result = bciloop_json("evaluate", "adaptive", *files, *options)
+
+    with open(result["table"], encoding="utf-8", newline="") as table:
+        short, long = csv.DictReader(table)
+    assert (short["windows.length"], long["action-machine.period"]) == ("0.5s", "3s")
+    # A cue holds nine short windows. A cue or a break holds at most one long one.
+    assert int(short["trials"]) >= 9 * 12 and 0 < int(long["trials"]) <= 2 * 12
+    assert float(short["accuracy"]) > 0.4
