@@ -78,9 +78,9 @@ class SwitchTask(Collecting):
     def process(self, block: Block) -> None:
         super().process(block)
         self._marking.extend(change for change in block.changes if change.name in _MARKING)
-        scored = self._labelled_elsewhere or self.states.value("Collecting", block.end)
-        if scored and not self._marks_by_emg:
-            self._samples.extend(block.samples.tolist())
+        if block.count and not self._marks_by_emg:
+            collecting = self.states.values("Collecting", block.samples) > 0
+            self._samples.extend(block.samples[collecting | self._labelled_elsewhere].tolist())
         for sample in self._trigger.follow(block.samples, block.data[0]):
             if self._marks_by_emg:
                 self.mark()

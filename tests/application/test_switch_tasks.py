@@ -16,13 +16,13 @@ RATE = 80
 CONTROL = Signal(("move",), 8, source_rate=RATE, span=(-79, 0))
 
 
-def played(task, seconds, fires, states):
+def played(task, seconds, fires, states, block=1 / 32):
     """The task after a run in which the evidence is high at the times `fires`."""
     samples = np.arange(0, seconds * RATE, 10)
     evidence = np.where(np.isin(samples, np.multiply(fires, RATE)), 1.0, -1.0)
     changes = sorted(Change(round(time * RATE), name, value) for time, name, value in states)
     task.configure(CONTROL)
-    decide(task, Block(evidence[None], 0, seconds * RATE, stamps=samples), CONTROL, changes)
+    decide(task, Block(evidence[None], 0, seconds * RATE, stamps=samples), CONTROL, changes, block)
     return task
 
 
@@ -49,6 +49,14 @@ def test_each_movement_makes_one_activation_true():
     assert results["false_positive_rate"] == pytest.approx(3 / idle)
     assert results["false_per_minute"] == pytest.approx(3 / (idle / 8 / 60))
     assert task.outbox.messages == [("enter", None)] * 5
+
+
+@pytest.mark.parametrize("block", [1 / 8, 2])
+def test_idle_time_is_counted_to_its_end_whatever_the_block(block):
+    states = [(0, "Collecting", 2), (31, "Collecting", 0)]
+    results = played(SelfPaced(dwell=0), 34, [30.5], states, block).results()
+    assert results["idle_minutes"] == pytest.approx(31 / 60)
+    assert results["false_per_minute"] == pytest.approx(60 / 31)
 
 
 def test_in_labelled_trials_only_rest_is_idle():
