@@ -4,12 +4,14 @@ from functools import cache
 
 import pytest
 
-from bciloop.modules import Filter, Output, Source, Task
+from bciloop.modules import Filter, InputError, Output, Paradigm, Source, Task
 from bciloop.modules.plugins.lookup import built_ins
 from bciloop.modules.testing import check_filter, check_plugin, check_source, check_task
+from bciloop.modules.testing.streams import EEG, FEATURES
 from bciloop.operator import api
 from bciloop.operator.launcher.files import PACKAGED, Launcher
 from bciloop.operator.loop.preflight import check_plan
+from bciloop.signal_processing.decoders.decoder import Decoder
 from bciloop.signal_processing.pipeline import Pipeline
 from bciloop.source.simulation.participant import Response
 
@@ -25,12 +27,21 @@ def first_use(name):
     return None, None
 
 
+def accepts(kind, signal):
+    try:
+        return bool(kind(**kind.example).connect(signal, Paradigm(("left", "right"))))
+    except InputError:
+        return False
+
+
 @pytest.mark.parametrize("name", built_ins(Filter))
 def test_filter_keeps_the_rules(name):
     kind = built_ins(Filter)[name]
     chain, setup = first_use(name)
     if chain is None or kind.example or name not in [spec.use for spec in chain.filters]:
-        check_filter(kind)
+        # A decoder accepts any input, but on raw samples it would have 16,000 examples to fit.
+        windowed = issubclass(kind, Decoder) and accepts(kind, FEATURES) and accepts(kind, EEG)
+        check_filter(kind, signal=FEATURES if windowed else None)
         return
     filters = Pipeline(chain.filters)
     filters.configure(setup.signal, setup.paradigm)

@@ -17,6 +17,7 @@ from kit import COMMAND, ROOT
 
 from bciloop.modules import Source
 from bciloop.operator import api
+from bciloop.operator.cli.main import app
 from bciloop.operator.launcher.files import PACKAGED, Launcher
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,13 +36,31 @@ def name(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh", "python")], ids=name)
 def test_commands_and_examples_run(page):
     shutil.copytree(ROOT / "examples", "examples")
-    functions = f'bciloop() {{ "{COMMAND[0]}" {" ".join(COMMAND[1:])} "$@"; }}\n'
-    functions += f'python() {{ "{sys.executable}" "$@"; }}\n'
     for language, code in blocks(page, "sh", "python"):
-        shell = ["bash", "-e", "-c", functions + code]
-        command = shell if language == "sh" else [sys.executable, "-c", code]
-        done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
-        assert done.returncode == 0, f"{code}\n{done.stdout}{done.stderr}"
+        if language == "python":
+            succeeds(sys.executable, "-c", code)
+            continue
+        for line in code.replace("\\\n", " ").splitlines():
+            if line.startswith("bciloop "):
+                words = succeeds("bash", "-c", f"printf '%s\\0' {line}").split("\0")[1:-1]
+                run_command(words, apart=page.name == "README.md")
+            else:
+                succeeds("bash", "-c", f'python() {{ "{sys.executable}" "$@"; }}; {line}')
+
+
+def succeeds(*command):
+    done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
+    return done.stdout
+
+
+def run_command(words, apart):
+    """Starting processes would take most of the time, so only the README's commands get theirs."""
+    if apart:
+        succeeds(*COMMAND, *words)
+    else:
+        together = ["--single-process"] * (words[0] in ("run", "replay"))
+        assert not app([*words, *together], standalone_mode=False), words
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "toml")], ids=name)
