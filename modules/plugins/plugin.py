@@ -13,6 +13,7 @@ class Plugin(Configurable, ABC):
 
     kind: ClassVar[str]
     name = ""  # its name in the chain
+    _notes: tuple[str, ...] = ()
 
     # Parameter values for the checker, where the defaults alone do not make a working plug-in.
     example: ClassVar[dict[str, Any]] = {}
@@ -27,8 +28,10 @@ class Plugin(Configurable, ABC):
         """Release what `start` took. It is called after a failure too."""
 
     def note(self, text: str) -> None:
-        """Tell the user, and the run file."""
-        logging.getLogger("bciloop").info("%s: %s", self.name or type(self).__name__, text)
+        """Tell the user, and the run file. A note is made once, however often it is configured."""
+        if text not in self._notes:
+            self._notes = (*self._notes[-100:], text)
+            logging.getLogger("bciloop").info("%s: %s", self.name or type(self).__name__, text)
 
     def warn(self, text: str) -> None:
         logging.getLogger("bciloop").warning("%s: %s", self.name or type(self).__name__, text)

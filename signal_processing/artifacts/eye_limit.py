@@ -21,12 +21,9 @@ class EyeLimit(Filter):
     length: Seconds = Parameter("2.5 s", gt=0, le=60, help="Length of a window")
     step: Seconds = Parameter("125 ms", gt=0, le=60, help="Time from one window to the next")
 
-    _noted = False
-
     def configure(self, signal: Signal) -> Signal:
         self._rows = signal.index(self.eyes) or signal.of_type("eog")
-        if not self._rows and not self._noted:
-            self._noted = True
+        if not self._rows:
             self.note("there is no EOG channel, so no window is rejected.")
         _, windows = self._make_filters(signal)
         return windows.output.as_features([CHANNEL])

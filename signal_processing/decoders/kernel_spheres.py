@@ -5,10 +5,11 @@ from typing import Literal
 import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
+from bciloop.modules.scores import balanced_accuracy
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.learning.neutral import neutral_class, task_classes, task_examples
 from bciloop.signal_processing.learning.sphere import Sphere, smallest_sphere
-from bciloop.signal_processing.learning.splits import balanced_accuracy, inner_splits
+from bciloop.signal_processing.learning.splits import inner_splits
 
 _WIDTHS = (32.0, 16.0, 8.0, 4.0, 2.0, 1.0)  # times the spread; of equals the smoothest wins
 _MOST_TO_COMPARE, _MOST_TO_FIT = 400, 3000  # examples; the work grows with their square

@@ -3,10 +3,7 @@
 import numpy as np
 
 from bciloop.modules import Examples, InputError
-from bciloop.modules.scores import balanced_accuracy
 from bciloop.modules.signal import Array
-
-__all__ = ["Split", "balanced_accuracy", "inner_splits"]
 
 # The indices of the columns to fit on, and of those to score.
 Split = tuple[Array, Array]

@@ -46,8 +46,6 @@ class Beamformer(Filter):
     renew: Seconds = Parameter(0, ge=0, le=600, help="Make new weights this often; 0 for never")
     memory: Seconds = Parameter("10 s", gt=0, le=120, help="From this much signal, or 400 samples")
 
-    _noted = False
-
     def configure(self, signal: Signal) -> Signal:
         signal.require_continuous()
         self._rows = self._placed(signal)
@@ -111,8 +109,7 @@ class Beamformer(Filter):
                 f"it needs at least {_LEAST_ELECTRODES} electrodes with 10-10 names, but the "
                 f"input has {listed(signal.channels)}."
             )
-        if len(rows) < len(eeg) and not self._noted:
-            self._noted = True
+        if len(rows) < len(eeg):
             others = listed(signal.channels[row] for row in eeg if row not in rows)
             self.note(f"it leaves out {others}, whose places are not known.")
         return rows

@@ -11,8 +11,6 @@ class Channels(Filter):
     prefer: list[str] = Parameter([], help="Channels to take if all are there; else all EEG")
     exclude: list[str] = Parameter([], help="Channels to leave out")
 
-    _noted = False
-
     def configure(self, signal: Signal) -> Signal:
         excluded = signal.index(self.exclude)
         self._rows = [row for row in self._choose(signal) if row not in excluded]
@@ -30,8 +28,7 @@ class Channels(Filter):
         if self.prefer and not missing:
             return signal.index(self.prefer)
         eeg = signal.of_type("eeg")
-        if missing and not self._noted:
-            self._noted = True
+        if missing:
             self.note(
                 f"the input lacks {listed(missing)}, so all {len(eeg)} EEG channels are used."
             )

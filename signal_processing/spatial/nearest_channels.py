@@ -15,8 +15,6 @@ class NearestChannels(Filter):
 
     sites: list[str] = Parameter(["C3", "Cz", "C4"], help="The 10-10 sites that are wanted")
 
-    _noted = False
-
     def configure(self, signal: Signal) -> Signal:
         if not signal.of_type("eeg"):
             raise InputError(f"it needs EEG, but the input has {listed(signal.channels)}.")
@@ -26,8 +24,7 @@ class NearestChannels(Filter):
         missing = [site for site in self.sites if signal.find(site) is None]
         self._rows = _filled_up(signal, list(dict.fromkeys(present)), missing)
         output = signal.pick(self._rows)
-        if missing and not self._noted:
-            self._noted = True
+        if missing:
             self.note(f"the input lacks {listed(missing)}, so it uses {listed(output.channels)}.")
         return output
 

@@ -14,8 +14,6 @@ class Reference(Filter):
         [], help="Without `to`: channels to use if all are there; else the signal stays as it is"
     )
 
-    _noted = False
-
     def configure(self, signal: Signal) -> Signal:
         self._eeg = signal.of_type("eeg")
         self._rows = self._choose(signal)
@@ -31,9 +29,7 @@ class Reference(Filter):
     def _choose(self, signal: Signal) -> list[int]:
         missing = [name for name in self.prefer if signal.find(name) is None]
         if missing and not self.to:
-            if not self._noted:
-                self._noted = True
-                self.note(f"the input lacks {listed(missing)}, so it keeps its own reference.")
+            self.note(f"the input lacks {listed(missing)}, so it keeps its own reference.")
             return []
         named = signal.index(self.to or self.prefer)
         if len(self._eeg) < (1 if named else 2):

@@ -26,8 +26,6 @@ class SpaceFrequency(Filter):
     least: int = Parameter(1, ge=1, le=100, help="Where fewer pass, keep this many of the best")
     scale: Scale = Parameter("power", help="The mean energy, its root, or its natural logarithm")
 
-    _noted: frozenset[str] = frozenset()
-
     def configure(self, signal: Signal) -> Signal:
         require_covariances(signal)
         tasks = task_classes(self.paradigm)
@@ -60,8 +58,7 @@ class SpaceFrequency(Filter):
 
         shares = np.minimum(values, 1 - values)
         passing = int((shares <= self.share).sum())
-        if not passing and task not in self._noted:
-            self._noted |= {task}
+        if not passing:
             self.note(
                 f'no component of "{task}" reaches the share {self.share:g}, '
                 f"so the best is kept: {shares.min():.2f}."
