@@ -11,6 +11,7 @@ from figures import ROOT, Figure
 
 from bciloop.modules import read
 from bciloop.operator import api
+from bciloop.operator.launcher.chain import RunStep
 from bciloop.operator.launcher.entries import dotted
 from bciloop.operator.launcher.files import PACKAGED, Launcher
 
@@ -42,7 +43,16 @@ def share(chain, values):
     models = api.run(chain, values=values, **options)["models"]
     usual = {key: value for key, value in values.items() if key != "source.block"}
     model = models[-1]["file"] if models else None
-    run = api.run(chain, values=usual | {"duration": SECONDS}, model=model, **options)["runs"][-1]
+    last = [step for step in Launcher(PACKAGED).chain(chain).steps if isinstance(step, RunStep)][
+        -1:
+    ]
+    usual |= {
+        "steps": [{"run": step.name, "set": step.values} for step in last],
+        "duration": SECONDS,
+    }
+    if "steps" in values:
+        usual["steps"] = [step for step in values["steps"] if "run" in step][-1:]
+    run = api.run(chain, values=usual, model=model, **options)["runs"][-1]
     recording = read(run["file"])
     rows = np.concatenate([record["rows"] for record in recording.messages("timing")])
     busy = np.sum(rows[:, 3] - rows[:, 2]) + np.sum(rows[:, 5] - rows[:, 4])

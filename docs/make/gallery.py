@@ -38,9 +38,12 @@ def frames(chain: str, values: dict) -> list[Image.Image]:
         if not block.index:
             taken.clear()
         shown, second = stage._task.shown, round(block.end / stage._control.source_rate)
-        flashing = "StimulusCode" in shown
-        active = shown["StimulusCode"] if flashing else shown.get("Trial", 1)
-        if stage._task.setting.trained and active and second not in taken and len(taken) < 60:
+        active = shown.get("StimulusCode") or (shown.get("Trial") and "StimulusCode" not in shown)
+        if (
+            second not in taken
+            and len(taken) < 60
+            and (active or not taken or ("Trial" not in shown and "StimulusCode" not in shown))
+        ):
             stage._display.draw(canvas, block.times[3])
             pixels = pygame.image.tobytes(canvas.surface, "RGB")
             taken[second] = Image.frombytes("RGB", canvas.surface.get_size(), pixels).reduce(2)
