@@ -13,6 +13,7 @@ import tempfile
 
 import numpy as np
 from figures import RECORDINGS, Figure
+from joblib import Parallel, delayed
 
 from bciloop.operator import api
 
@@ -20,7 +21,7 @@ MOVEMENTS = {
     "BCI2000's three runs": ("motor-bci2000/*.dat", "0=rest,1=move,2=move"),
     "S026, runs 3, 7 and 11": ("motor-physionet/S026R[01][371].edf", "T0=rest,T1=move,T2=move"),
 }
-DAYS = 5
+DAYS, PEOPLE = 5, 4
 
 
 def simulate(chain, folder, seed, values, **options):
@@ -35,30 +36,52 @@ def gate_figures(folder):
     yield Figure("`artifacts`, cued artifacts that pass", value, how, compare="under 3%")
 
 
-def day_figures(folder):
-    days = [simulate("adaptive", folder, 0, {})]
-    first, updated, frozen = days[0]["models"][-1]["file"], [], []
+def one_person(folder, person):
+    """For each later day: the hit rate before its update, after it and frozen; and the games."""
+    folder, values = f"{folder}/{person}", {"source.person": person}
+    first = simulate("adaptive", folder, 10 * person, values)
+    gate = {"run": "calibration", "until": "artifact-gate", "set": {"application": "artifacts"}}
+    rates, games = [], [first["runs"][-1]["results"]]
     for day in range(1, DAYS + 1):
-        days.append(simulate("adaptive", folder, day, {"source.day": day}, model="last"))
-        # The updated model is scored before it has seen the day, and both have the day's gate.
-        updated.append(days[-1]["runs"][-2]["results"]["accuracy"])
-        steps = [
-            {"run": "calibration", "until": "artifact-gate", "set": {"application": "artifacts"}},
-            {"train": "calibration", "scores": False},
-            {"run": "test"},
-        ]
-        values = {"source.day": day, "steps": steps}
-        runs = simulate("adaptive", f"{folder}/frozen", day, values, model=first)["runs"]
-        frozen.append(runs[-1]["results"]["accuracy"])
-    yield Figure(
-        f"`adaptive`, {DAYS} drifting days, updated model",
-        f"{np.mean(updated):.3f} ({', '.join(f'{one:.2f}' for one in updated)})",
-        "mean hit rate of four classes in each day's feedback run, before that day's update",
-        compare=f"frozen {np.mean(frozen):.3f} ({', '.join(f'{one:.2f}' for one in frozen)})",
+        seed, today = 10 * person + day, values | {"source.day": day}
+        runs = simulate("adaptive", folder, seed, today, model="last")["runs"]
+        after = simulate(
+            "adaptive", folder, seed, today | {"steps": [{"run": "test"}]}, model="last"
+        )
+        steps = [gate, {"train": "calibration", "scores": False}, {"run": "test"}]
+        model = first["models"][-1]["file"]
+        frozen = simulate(
+            "adaptive", f"{folder}/frozen", seed, today | {"steps": steps}, model=model
+        )
+        scored = (runs[-2], after["runs"][-1], frozen["runs"][-1])
+        rates.append([run["results"]["accuracy"] for run in scored])
+        games.append(runs[-1]["results"])
+    return np.mean(rates, axis=0), [(one["won"], one["games"]) for one in games]
+
+
+def day_figures(folder):
+    people = Parallel(-1)(delayed(one_person)(folder, person) for person in range(PEOPLE))
+    before, after, frozen = (
+        f"{np.mean(own):.3f} ({', '.join(f'{one:.2f}' for one in own)})"
+        for own in np.transpose([rates for rates, _ in people])
     )
-    games = [day["runs"][-1]["results"] for day in days]
-    won, played = (sum(one[key] for one in games) for key in ("won", "games"))
-    yield Figure("`adaptive`, games won", f"{won} of {played}", "the first and those days")
+    how = f"mean hit rate of four classes over {DAYS} days, for each of {PEOPLE} people"
+    title = f"`adaptive`, {DAYS} drifting days"
+    yield Figure(
+        f"{title}, after the day's update", after, f"a fresh run; {how}", compare=f"frozen {frozen}"
+    )
+    yield Figure(
+        f"{title}, before the day's update",
+        before,
+        "the feedback run; the same",
+        compare="the same",
+    )
+    games = np.sum([own for _, own in people], axis=0)
+    for what, (won, played) in (
+        ("the first day", games[0]),
+        ("the drifting days", games[1:].sum(0)),
+    ):
+        yield Figure(f"`adaptive`, games won on {what}", f"{won} of {played}", "the same people")
 
 
 def recorded_figures():

@@ -14,7 +14,7 @@ from bciloop.modules.transport.sockets import OPERATOR, Sockets
 BEAT = 0.2  # seconds
 
 # Silence is counted in beats, not by the clock: where the whole machine stalls, nobody is blamed.
-SILENT_BEATS = 9
+SILENT_BEATS = 8
 
 ORPHANED = 3  # the exit status of a module that lost its Operator
 OPERATOR_LOST = (

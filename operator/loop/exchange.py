@@ -114,7 +114,7 @@ class Exchange:
 
     def _await_last_words(self, roles: set[str]) -> None:
         """A process that has ended may have done so in order, with its word still in the queue."""
-        deadline = time.perf_counter() + 3 * _GLANCE_SECONDS
+        deadline = time.perf_counter() + _GLANCE_SECONDS
         while not roles <= self.summaries.keys():
             late = time.perf_counter() > deadline
             payload = self.crew.receive(0 if late else _GLANCE_SECONDS)
