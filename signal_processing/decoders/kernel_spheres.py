@@ -1,5 +1,6 @@
 """A sphere in kernel space for each task."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ from bciloop.modules.scores import balanced_accuracy
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.learning.neutral import neutral_class, task_classes, task_examples
 from bciloop.signal_processing.learning.sphere import Sphere, smallest_sphere
-from bciloop.signal_processing.learning.splits import inner_splits
+from bciloop.signal_processing.learning.splits import Split, inner_splits
 
 _WIDTHS = (32.0, 16.0, 8.0, 4.0, 2.0, 1.0)  # times the spread; of equals the smoothest wins
 _MOST_TO_COMPARE, _MOST_TO_FIT = 400, 3000  # examples; the work grows with their square
@@ -63,17 +64,21 @@ class KernelSpheres(Filter):
             self.spheres_.append(vars(sphere))
 
     def partial_fit(self, examples: Examples) -> None:
-        """Refit on the support vectors and the new examples, at costs set by the errors on them."""
+        """Refit on the support vectors and the new examples, at costs set by the errors on them.
+
+        That published step is often worse than none: support vectors are the worst examples of
+        earlier days. So it must beat the old sphere, and a fresh one, in cross-validation.
+        """
         usable = _thinned(task_examples(examples, self.paradigm), _MOST_TO_FIT)
-        renewed = []
-        for label, rows, kept in zip(self._tasks, self._rows, self.spheres_, strict=True):
-            old, features, own = Sphere(**kept), usable.trials[:, rows], usable.labels == label
-            inside = old.depth(features) > 0
-            errors = (own & ~inside).sum(), (~own & inside).sum()
-            missed, taken = ((1 - self.improvement) * max(int(count), 1) for count in errors)
-            features, own = np.vstack([old.vectors, features]), np.append(old.weights > 0, own)
-            renewed.append(vars(smallest_sphere(features, own, old.width, (1 / missed, 1 / taken))))
-        self.spheres_ = renewed
+        splits = inner_splits(usable, self.input.span, 3)
+        self.spheres_ = [
+            vars(
+                self._renewed(
+                    Sphere(**kept), usable.trials[:, rows], usable.labels == label, splits
+                )
+            )
+            for label, rows, kept in zip(self._tasks, self._rows, self.spheres_, strict=True)
+        ]
 
     def process(self, block: Block) -> Block:
         if not block.count:
@@ -85,6 +90,26 @@ class KernelSpheres(Filter):
         if (neutral := neutral_class(self.paradigm)) is not None:
             depths.insert(neutral, -np.max(depths, axis=0))
         return block.with_data(np.where(np.isfinite(block.data).all(axis=0), depths, np.nan))
+
+    def _renewed(self, old: Sphere, features: Array, own: Array, splits: list[Split]) -> Sphere:
+        inside = old.depth(features) > 0
+        errors = (own & ~inside).sum(), (~own & inside).sum()
+        missed, taken = ((1 - self.improvement) * max(int(count), 1) for count in errors)
+
+        def extended(kept: Array | slice, *tolerance: float) -> Sphere:
+            known = np.vstack([old.vectors, features[kept]]), np.append(old.weights > 0, own[kept])
+            return smallest_sphere(*known, old.width, (1 / missed, 1 / taken), *tolerance)
+
+        def fresh(kept: Array | slice, *tolerance: float) -> Sphere:
+            costs = self._first_costs(own[kept])
+            return smallest_sphere(features[kept], own[kept], old.width, costs, *tolerance)
+
+        def score(make: Callable[..., Sphere]) -> float:
+            depths = [make(fitted, _ROUGH).depth(features[scored]) for fitted, scored in splits]
+            truth = np.concatenate([own[scored] for _, scored in splits])
+            return balanced_accuracy(truth, np.concatenate(depths) > 0)
+
+        return max((extended, fresh, lambda *_: old), key=score)(slice(None))
 
     def _first_costs(self, own: Array) -> tuple[float, float]:
         return 1 / (self.outliers * own.sum()), 1 / max(self.artifacts * (~own).sum(), 1)
