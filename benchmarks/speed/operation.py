@@ -1,4 +1,9 @@
-"""Start-up, replay and memory."""
+"""Start-up, replay and memory.
+
+At `--speed max` a recording made elsewhere goes in blocks of 250 ms. In the file's own blocks of
+8 samples the aim is missed: the profile shows a fixed cost for each block, chiefly the set-up of
+SciPy's `sosfilt` and this file's dozen eye-tracker state changes a block.
+"""
 
 import subprocess
 import sys

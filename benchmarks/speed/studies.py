@@ -38,11 +38,12 @@ def figures() -> Iterator[Figure]:
 
     memory: list[tuple[int, int]] = []
     over = threading.Event()
-    watcher = threading.Thread(target=_watch, args=(Path("one"), memory, over))
+    watcher = threading.Thread(target=_watch, args=(Path("watched"), memory, over))
     watcher.start()
-    one = _effort(files, "one", 1)
+    _effort(files, "watched", 1)
     over.set()
     watcher.join()
+    one = _effort(files, "one", 1)  # timed apart, since the watcher slows the process that it is in
 
     load = f"{os.cpu_count()} cores, load {psutil.getloadavg()[0]:.1f}"
     for name, what in (("cold", "with their start"), ("warm", "once started")):
