@@ -3,6 +3,7 @@
 One simulated motor imagery recording stands in for each of 24 subjects. The gain by the clock
 needs two idle cores. The gain by processor time holds on a busy computer too: it is the time of
 one worker alone, over that of the busier of two and of the process that hands out the work.
+The first row misses the aim: each worker's imports weigh on a study of only 12 s.
 """
 
 import os
