@@ -1,16 +1,15 @@
 """Choosing from a board by looking at a cell, whatever the flicker."""
 
-from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
 from bciloop.application.flicker.lights import REST, Lights, area_of_posteriors
 from bciloop.application.flicker.verdict import Verdict
-from bciloop.application.movement.trials import Trial, TrialCollector
 from bciloop.application.selection.board import Page
 from bciloop.application.selection.board_task import BoardTask
+from bciloop.application.trials import Trial, TrialCollector
 from bciloop.modules import (
     Block,
     InputError,
@@ -45,10 +44,6 @@ class FlickerTask(Lights, BoardTask):
     # Whether the columns are sliding windows, and not each the sum of the trial so far.
     sliding: ClassVar[bool] = False
 
-    @abstractmethod
-    def flicker(self, count: int, target: int | None) -> Script:
-        """Endless steps, in which the first `count` targets flicker."""
-
     @property
     def targets(self) -> int:
         return self.layout.most_cells
@@ -78,7 +73,9 @@ class FlickerTask(Lights, BoardTask):
         return self._cued_trials() if self.trials else super().present()
 
     def stimulate(self, page: Page, target: int | None) -> Script:
-        return self._flicker_until(lambda: self.answered, page, target)
+        # One sample more, so that rounding never costs the last verdict.
+        seconds = self.duration + 1 / self.control.source_rate
+        return self.flicker_for(seconds, len(page.cells), target, self._is_over)
 
     def process(self, block: Block) -> None:
         for trial in self._collector.add(block):
@@ -124,26 +121,18 @@ class FlickerTask(Lights, BoardTask):
         page = max(self.layout.pages, key=lambda page: sum(self.desk.offered(page)))
         targets = np.flatnonzero(self.desk.offered(page)).tolist()
         targets += [self.classes.index(REST)] if REST in self.classes else []
-        yield Show(0, Page=self.layout.numbers[page.name], Cued=1, Copying=1)
+        yield Show(0, Cued=1)
         order: list[int] = []
-        for number in range(1, self.trials + 1):
+        for _ in range(self.trials):
             order = order or self.random.permutation(targets).tolist()
-            target = order.pop()
-            yield Show(self.pause, TargetCode=target + 1, PhaseInSequence=1)
-            yield Show(0, Trial=number, PhaseInSequence=2)
-            yield from self._flicker_until(lambda: False, page, target)
+            yield from self.trial(page, order.pop(), copying=1)
             yield Show(0, Trial=0)
         late = max(self.control.span[1], 0) / self.control.source_rate
         yield Show(late + 0.5, TargetCode=0, Cued=0, Copying=0, PhaseInSequence=0)
 
-    def _flicker_until(self, done: Callable[[], bool], page: Page, target: int | None) -> Script:
-        """It lasts just past `duration`, so that rounding never costs the last verdict."""
-        steps, shown = self.flicker(len(page.cells), target), 0.0
-        while shown < self.duration + 1 / self.control.source_rate and not done():
-            step = next(steps)
-            shown += step.seconds
-            yield step
-        yield self.dark()
+    def _is_over(self) -> bool:
+        """A cued trial runs its full length."""
+        return not self.trials and self.answered
 
     def _judge(self, trial: Trial, *, over: bool = True) -> None:
         first, last = self.control.span

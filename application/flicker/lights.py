@@ -1,12 +1,12 @@
 """What every task with flickering targets shares, whether or not it has a board."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from bciloop.modules import InputError, Parameter, Show, Signal, Task
+from bciloop.modules import InputError, Parameter, Script, Show, Signal, Task
 from bciloop.modules.errors import suggest
 from bciloop.modules.scores import HeldOut, class_scores, mean_fold_area
 from bciloop.modules.signal import Array
@@ -40,6 +40,15 @@ class Lights(Task):
     @abstractmethod
     def classes(self) -> tuple[str, ...]:
         """One for each target, and then rest, where the decoder knows it."""
+
+    @property
+    @abstractmethod
+    def targets(self) -> int:
+        """How many lights it needs."""
+
+    @abstractmethod
+    def flicker(self, count: int, target: int | None) -> Script:
+        """Endless steps, in which the first `count` targets flicker."""
 
     def class_named(self, label: str) -> str:
         """The class that a recording's label stands for."""
@@ -80,6 +89,17 @@ class Lights(Task):
         self._levels: Array = np.zeros(len(self.classes), int)
         if not self.setting.replaying:
             self.check_screen()
+
+    def flicker_for(
+        self, seconds: float, count: int, target: int | None, done: Callable[[], bool] | None = None
+    ) -> Script:
+        """Flicker until just past this time, or until `done`. Then all is dark."""
+        steps, shown = self.flicker(count, target), 0.0
+        while shown <= seconds and not (done and done()):
+            step = next(steps)
+            shown += step.seconds
+            yield step
+        yield self.dark()
 
     def light(self, frames: int, levels: Array, target: int | None, **states: float) -> Show:
         """The step that shows the targets at these luminances."""

@@ -1,6 +1,5 @@
 """Steady-state flicker: each target at its own frequency."""
 
-from abc import abstractmethod
 from functools import cached_property
 from typing import Any, Literal
 
@@ -41,11 +40,6 @@ class SteadyLights(Lights):
     )
 
     _drawn_at: float | None = None
-
-    @property
-    @abstractmethod
-    def targets(self) -> int:
-        """How many frequencies it needs."""
 
     @classmethod
     def adopt(cls, origin: Origin) -> dict[str, Any]:
@@ -107,7 +101,6 @@ class SteadyLights(Lights):
             )
 
     def flicker(self, count: int, target: int | None) -> Script:
-        """Endless steps, in which the first `count` targets flicker."""
         while self.lights == "leds":
             yield Show(_LED_STEP) if self.shown.get("Leds") else Show(_LED_STEP, Leds=1)
         rate, frame, first = self.setting.refresh_rate, 0, None

@@ -4,8 +4,9 @@ import math
 from abc import abstractmethod
 from typing import Any, Literal
 
+from bciloop.application.views import cues
 from bciloop.modules import Block, Parameter, Screen, Script, Seconds, Show, Task
-from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, PANEL, WHITE
+from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, WHITE
 
 MOVING, RESTING = 1, 2
 PREPARATION = 1.0  # seconds from a simulated intent to its movement
@@ -83,9 +84,8 @@ class Collecting(Task):
         else:
             screen.text("+", (0.5, 0.48), 0.16, WHITE)
         if self.movements:
-            share = min(self.movements_made / self.movements, 1)
-            screen.box((0.5, 0.9), (0.4, 0.012), PANEL)
-            screen.box((0.3 + 0.2 * share, 0.9), (0.4 * share, 0.012), GOOD)
+            share = self.movements_made / self.movements
+            cues.progress(screen, (0.5, 0.9), (0.4, 0.012), share, GOOD)
             screen.text(f"{self.movements_made} of {self.movements}", (0.5, 0.945), 0.035, DIM)
 
     def _moving(self, count: int) -> Script:

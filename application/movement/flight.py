@@ -4,20 +4,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bciloop.modules import Screen
-from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, PANEL, Point
+from bciloop.application.movement.directions import STEPS
+from bciloop.modules.plugins.screen import Point
 
-WAYS = {"up": (0, -1), "left": (-1, 0), "right": (1, 0), "down": (0, 1)}
 START, RADIUS = (0.5, 0.85), 0.12
+_WAYS = ("up", "left", "right", "down")  # in the order in which tasks take them
 
 
 def ways_of(tasks: Sequence[str]) -> dict[str, str]:
     """The way in which each task steers: the one in its name, or else the first that is free."""
     ways: dict[str, str] = {}
-    for way in WAYS:
+    for way in _WAYS:
         named = [task for task in tasks if way in task.lower().split() and task not in ways]
         ways |= dict.fromkeys(named[:1], way)
-    free = [way for way in WAYS if way not in ways.values()]
+    free = [way for way in _WAYS if way not in ways.values()]
     return ways | dict(zip([task for task in tasks if task not in ways], free, strict=False))
 
 
@@ -38,7 +38,7 @@ class Flight:
         return None if 0 <= min(self.place) <= max(self.place) <= 1 else "lost"
 
     def move(self, way: str, step: float) -> None:
-        across, down = WAYS[way]
+        across, down = STEPS[way]
         self.place = (self.place[0] + step * across, self.place[1] + step * down)
         self.moves += 1
 
@@ -48,15 +48,3 @@ class Flight:
         if abs(across) > 0.8 * RADIUS or abs(down) < abs(across):
             return "right" if across > 0 else "left"
         return "down" if down > 0 else "up"
-
-    def draw(self, screen: Screen) -> None:
-        side = min(0.76, 0.94 * screen.aspect)
-
-        def shown(place: Point) -> Point:
-            return 0.5 + (place[0] - 0.5) * side / screen.aspect, 0.5 + (place[1] - 0.5) * side
-
-        screen.box((0.5, 0.5), (side / screen.aspect, side), PANEL)
-        edge = BAD if self.outcome == "lost" else DIM
-        screen.box((0.5, 0.5), (side / screen.aspect, side), edge, outline=0.005)
-        screen.circle(shown(self.target), RADIUS * side, GOOD, outline=0.008)
-        screen.circle(shown(self.place), 0.035 * side, ACCENT)

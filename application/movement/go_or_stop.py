@@ -3,8 +3,9 @@
 from abc import abstractmethod
 from typing import NamedTuple
 
-from bciloop.application.movement.cued import CuedTask
-from bciloop.application.movement.sequencer import Phase
+from bciloop.application.cued import CuedTask
+from bciloop.application.movement.directions import STEPS
+from bciloop.application.trial_task import Phase
 from bciloop.modules import Paradigm, ParameterError, Screen, Script, Show, Signal
 from bciloop.modules.errors import listed
 from bciloop.modules.plugins.screen import ACCENT, GOOD, WHITE, Point
@@ -23,8 +24,6 @@ GESTURES = {
     "yes": Gesture("right", False),
     "no": Gesture("right", True),
 }
-STEPS = {"left": (-1, 0), "right": (1, 0), "up": (0, -1), "down": (0, 1)}
-ARROWS = {"left": "←", "right": "→", "up": "↑", "down": "↓"}
 
 
 class GoOrStop(CuedTask):

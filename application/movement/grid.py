@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bciloop.application.movement.go_or_stop import STEPS
+from bciloop.application.movement.directions import STEPS
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from bciloop.application.movement.cued import CuedTask
+from bciloop.application.cued import CuedTask
 from bciloop.application.movement.site_scores import separation, task_maps
-from bciloop.application.movement.trials import Trial
+from bciloop.application.trials import Trial
 from bciloop.modules import InputError, Paradigm, Parameter, ParameterError, Screen, Signal
 from bciloop.modules.paradigm import Origin
 from bciloop.modules.scores import Decision, HeldOut, balanced_choices

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Literal
 
 Command = Literal[
@@ -64,6 +65,11 @@ class Page:
     def shape(self) -> tuple[int, ...]:
         """The length of each row."""
         return tuple(map(len, self.rows))
+
+
+def row_numbers(shape: tuple[int, ...]) -> list[list[int]]:
+    """The numbers of each row's cells, for rows of these lengths."""
+    return [list(range(*ends)) for ends in pairwise(accumulate(shape, initial=0))]
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from bciloop.application.selection.desk import Desk
 from bciloop.application.views.board import BoardView, Look
 from bciloop.modules import Attachment, Parameter, Screen, Script, Seconds, Show, Signal
 
+_MOST_WAIT = 60.0  # seconds for a trial's decision
 _RESTORED_IN_A_FRAME = 200
 
 
@@ -107,8 +108,8 @@ class BoardTask(Chooser):
         """The steps after a cell was chosen."""
         yield Show(1)
 
-    def _selection(self, target: int | None, copying: int) -> Script:
-        page = self.on_screen.page
+    def trial(self, page: Page, target: int | None, copying: int) -> Script:
+        """The cue, the pause and the stimulation. The caller sets Trial back to 0."""
         yield Show(
             0,
             Page=self.layout.numbers[page.name],
@@ -123,7 +124,11 @@ class BoardTask(Chooser):
         self.shown_trial += 1
         yield Show(0, Trial=self.shown_trial, PhaseInSequence=2)
         yield from self.stimulate(page, target)
-        yield Show(60, lambda: self.answered, Trial=0, PhaseInSequence=3)
+
+    def _selection(self, target: int | None, copying: int) -> Script:
+        page = self.on_screen.page
+        yield from self.trial(page, target, copying)
+        yield Show(_MOST_WAIT, lambda: self.answered, Trial=0, PhaseInSequence=3)
         self._last = self.chosen
         if self.chosen is not None:
             yield from self.feedback()

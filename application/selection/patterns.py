@@ -8,11 +8,11 @@ them again.
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import accumulate, count, pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
 
+from bciloop.application.selection.board import row_numbers
 from bciloop.modules.signal import Array
 
 Pattern = Literal["row-column", "single", "checkerboard", "combinatorial"]
@@ -40,7 +40,7 @@ def flash_orders(
     """The codes of each round, as they are shown. No group comes twice in a row."""
     codes = list(range(1, len(flash_groups(pattern, shape, (0, 0, 1))) + 1))
     last = 0
-    for _ in count():
+    while True:
         if pattern == "row-column" or _one_by_one(pattern, shape):
             codes = random.permutation(codes).tolist()
             if codes[0] == last:
@@ -56,7 +56,7 @@ def _one_by_one(pattern: Pattern, shape: Shape) -> bool:
 
 
 def _rows_and_columns(shape: Shape) -> Groups:
-    rows = [list(range(*ends)) for ends in pairwise([0, *accumulate(shape)])]
+    rows = row_numbers(shape)
     columns = [[row[column] for row in rows if column < len(row)] for column in range(max(shape))]
     return rows + columns
 

@@ -23,7 +23,7 @@ from bciloop.modules import (
     Task,
 )
 from bciloop.modules.errors import listed
-from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, PANEL, WHITE
+from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, WHITE
 from bciloop.modules.scores import Decision, HeldOut, area_under_curve, best
 from bciloop.modules.signal import Array
 from bciloop.modules.states import StateLog
@@ -122,9 +122,8 @@ class Biometry(Task):
             self._draw_result(screen)
             return
         cues.cross(screen)
-        done = min(max(screen.time - _SETTLE_SECONDS, 0) / self.duration, 1)
-        screen.box((0.5, 0.9), (0.5, 0.01), PANEL)
-        screen.box((0.25 + done / 4, 0.9), (done / 2, 0.01), DIM)
+        done = (screen.time - _SETTLE_SECONDS) / self.duration
+        cues.progress(screen, (0.5, 0.9), (0.5, 0.01), done, DIM)
         if not self.shown.get("Trial"):
             screen.text("Sit still and look at the cross", (0.5, 0.62), 0.06, WHITE)
 

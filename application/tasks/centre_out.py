@@ -1,8 +1,8 @@
 """From the centre to one of four targets, with a decoder that keeps learning."""
 
-from bciloop.application.movement.go_or_stop import STEPS, GoOrStop
-from bciloop.application.movement.sequencer import Phase
-from bciloop.application.movement.trials import Trial
+from bciloop.application.movement.directions import STEPS
+from bciloop.application.movement.go_or_stop import GoOrStop
+from bciloop.application.trials import Trial
 from bciloop.modules import Parameter, Screen
 from bciloop.modules.plugins.screen import ACCENT, BAD, GOOD, PANEL, WHITE, Point
 
@@ -28,9 +28,8 @@ class CentreOut(GoOrStop):
 
     def draw(self, screen: Screen) -> None:
         target, way, travelled = self.asked, "", 0.0
-        if self.phase == Phase.RESULT and self.outcome and self.shown.get("ResultCode"):
-            _, choice, code = self.outcome
-            target, way = self.classes[code - 1], "" if choice is None else self.classes[choice]
+        if (outcome := self.shown_outcome) and outcome.choice is not None:
+            target, way = self.classes[outcome.code - 1], self.classes[outcome.choice]
             seconds = (self.sample - self._decided_at) / self.control.source_rate
             travelled = min(seconds / max(0.8 * self.result, 1e-9), 1)
 

@@ -2,14 +2,14 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bciloop.application.movement.sequencer import MOST_WAIT, Phase, Sequencer
-from bciloop.application.movement.trials import Trial, TrialCollector
 from bciloop.application.movement.workspace import Layout, Target, usual_targets, workspace
+from bciloop.application.sequencer import Sequencer
+from bciloop.application.trial_task import Outcome, Phase
+from bciloop.application.trials import Trial
 from bciloop.application.views.cursor_view import CursorView
 from bciloop.modules import (
     Block,
@@ -54,6 +54,7 @@ class Cursor(Sequencer):
     pause = cue = result = 1.1
     jitter = ready = 0.0
     duration = 2.0
+    continuous = True
 
     @classmethod
     def adopt(cls, origin: Origin) -> dict[str, Any]:
@@ -82,13 +83,11 @@ class Cursor(Sequencer):
             raise ParameterError("sequence", f"may hold only 1 to {self.choices}, the targets.")
 
     def start(self) -> None:
+        super().start()
         channels = self.control.channel_count
         self._space = workspace(self.layout, self._targets(), self.home, self.size, channels)
         self._view = CursorView(self._space)
-        # A column moves the cursor when it comes, wherever its window began.
-        self._collector = TrialCollector(replace(self.control, span=(0, 0)))
         self._number, self._path = 0, [np.array(self._space.start)]
-        self._outcome: tuple[int, int | None, int] | None = None  # trial, target hit, target code
 
     def order(self) -> Iterator[int]:
         return itertools.cycle(self.sequence) if self.sequence else super().order()
@@ -98,22 +97,24 @@ class Cursor(Sequencer):
         yield from super().trial(number, code)
 
     def act(self, number: int, code: int) -> Script:
-        yield Show(self.duration, until=lambda: self._is_decided(number))
+        return self.until_decided(number, self.duration)
 
     def conclude(self, number: int, code: int) -> Script:
-        yield Show(MOST_WAIT, until=lambda: self._is_decided(number))
+        yield from self.until_decided(number)
         yield from super().conclude(number, code)
 
     def process(self, block: Block) -> None:
-        for trial in self._collector.add(block):
-            self._advance(trial)
-            if not self._is_decided(trial.number):
-                travelled = self.layout != "free" and len(trial.samples)
-                position = self._path[len(trial.samples)]
-                self._finish(trial, self._space.reached(position) if travelled else None)
-        if block.count and (current := self._collector.current):
+        super().process(block)
+        if block.count and (current := self.collector.current):
             self._advance(current)
             self.show(**_position_states(self._path[-1].tolist()))
+
+    def finish(self, trial: Trial) -> None:
+        self._advance(trial)
+        if not self.is_decided(trial.number):
+            travelled = self.layout != "free" and len(trial.samples)
+            position = self._path[len(trial.samples)]
+            self._end(trial, self._space.reached(position) if travelled else None)
 
     def results(self) -> dict[str, Any]:
         seconds = self.decisions[-1].sample / self.control.source_rate if self.decisions else 0
@@ -124,13 +125,13 @@ class Cursor(Sequencer):
         return self._scores(decisions, sum(part.seconds for part in held_out))
 
     def draw(self, screen: Screen) -> None:
-        code, outcome = int(self.shown.get("TargetCode", 0)), self._outcome
+        code = self.shown_code
         if self.shown.get("Trial"):
             begun = self.shown["Trial"] == self._number
             self._view.moving(screen, code, self._path[-1] if begun else self._space.start)
-        elif self.phase == Phase.RESULT and outcome:
-            decided = outcome[0] == self._number
-            self._view.result(screen, outcome[2] * decided, outcome[1], self._path[-1])
+        elif self.phase == Phase.RESULT:
+            _, hit, code = self.shown_outcome or (0, None, 0)
+            self._view.result(screen, code, hit, self._path[-1])
         else:
             self._view.waiting(screen, code)
 
@@ -145,16 +146,13 @@ class Cursor(Sequencer):
             )
         return targets
 
-    def _is_decided(self, number: int) -> bool:
-        return self._outcome is not None and self._outcome[0] == number
-
     def _advance(self, trial: Trial) -> None:
         """Take the steps of the trial's new columns."""
         if trial.number != self._number:
             self._number, self._path = trial.number, [np.array(self._space.start)]
-        code = self.states.value("TargetCode", trial.start)
+        code = self.code_of(trial)
         for place in range(len(self._path) - 1, len(trial.samples)):
-            if self._is_decided(trial.number):
+            if self.is_decided(trial.number):
                 return
             seconds = (trial.samples[place] - trial.start) / self.control.source_rate
             step = self.speed * trial.data[:, place] / self.control.rate
@@ -163,11 +161,11 @@ class Cursor(Sequencer):
             if self.layout == "free":
                 touched = self._space.touched(*self._path[-2:])
                 if hits := [hit for hit in touched if self.any_target or hit + 1 == code]:
-                    self._finish(trial, hits[0], seconds=round(float(seconds), 3))
+                    self._end(trial, hits[0], seconds=round(float(seconds), 3))
 
-    def _finish(self, trial: Trial, hit: int | None, **details: float) -> None:
-        code = int(self.states.value("TargetCode", trial.start))
-        self._outcome = (trial.number, hit, code)
+    def _end(self, trial: Trial, hit: int | None, **details: float) -> None:
+        code = self.code_of(trial)
+        self.outcome = Outcome(trial.number, hit, code)
         if self.setting.trained:
             choice = None if hit is None else str(hit + 1)
             self.decide(choice, str(code) if code else None, trial=trial.number, **details)

@@ -3,10 +3,10 @@
 import math
 
 from bciloop.application.movement.one_condition import OneCondition
-from bciloop.application.movement.sequencer import Phase
+from bciloop.application.trial_task import Phase
 from bciloop.application.views import cues
 from bciloop.modules import Screen
-from bciloop.modules.plugins.screen import ACCENT, BACKGROUND, BAD, DIM, GOOD, PANEL, WHITE
+from bciloop.modules.plugins.screen import ACCENT, BACKGROUND, BAD, DIM, GOOD, PANEL, WHITE, Colour
 
 _REACH = 0.3  # of the height, from the middle to a target
 
@@ -23,16 +23,15 @@ class Departure(OneCondition):
         if self.asked and not self.setting.trained:
             cues.cue(screen, self.asked)
         elif self.asked:
-            self._draw_targets(screen, self.classes.index(self.asked) + 1, WHITE)
+            self._draw_targets(screen, self.shown_code, WHITE)
             self._draw_cursor(screen)
         elif self.phase == Phase.READY:
             cues.cross(screen)
-        elif self.phase == Phase.RESULT and self.setting.trained and self.outcome:
-            _, choice, code = self.outcome
-            if code:
-                self._draw_targets(screen, code, GOOD if choice == min(code - 1, 1) else BAD)
+        elif self.setting.trained and (outcome := self.shown_outcome) and outcome.code:
+            right = outcome.choice == min(outcome.code - 1, 1)
+            self._draw_targets(screen, outcome.code, GOOD if right else BAD)
 
-    def _draw_targets(self, screen: Screen, code: int, colour: tuple[int, int, int]) -> None:
+    def _draw_targets(self, screen: Screen, code: int, colour: Colour) -> None:
         side = -1 if code == 1 else 1
         screen.box((0.5, 0.5 - side * (_REACH + 0.1)), (0.5, 0.12), PANEL)
         screen.box((0.5, 0.5 + side * (_REACH + 0.1)), (0.5, 0.12), colour)
@@ -41,8 +40,8 @@ class Departure(OneCondition):
         screen.line((0.4, 0.5), (0.6, 0.5), DIM)
 
     def _draw_cursor(self, screen: Screen) -> None:
-        trial, height = self.collector.current, 0.0
-        if trial and trial.end is None and len(trial.samples):
+        height = 0.0
+        if trial := self.collector.running:
             elapsed = (self.sample - trial.start) / self.control.source_rate / self.duration
             height = math.tanh(3 * self.departure(trial) * min(elapsed, 1))
         screen.circle((0.5, 0.5 + _REACH * height), 0.035, ACCENT)

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from bciloop.application.movement.go_or_stop import ARROWS, GESTURES, STEPS, GoOrStop
+from bciloop.application.movement.directions import ARROWS, STEPS
+from bciloop.application.movement.go_or_stop import GESTURES, GoOrStop
 from bciloop.application.movement.grid import Grid
-from bciloop.application.movement.trials import Trial
+from bciloop.application.trials import Trial
 from bciloop.modules import Parameter, Screen, Script, Show
 from bciloop.modules.plugins.screen import ACCENT, BACKGROUND, BAD, DIM, GOOD, PANEL, WHITE, Point
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from bciloop.application.movement.cued import CuedTask
-from bciloop.application.movement.sequencer import Phase
+from bciloop.application.cued import CuedTask, chances
+from bciloop.application.trial_task import Outcome, Phase
 from bciloop.application.views import cues
 from bciloop.modules import Paradigm, Parameter, Screen
 from bciloop.modules.plugins.screen import BAD, GOOD, WHITE
-from bciloop.modules.scores import class_scores
 
 
 class Imagery(CuedTask):
@@ -29,21 +28,19 @@ class Imagery(CuedTask):
             self._draw_feedback(screen)
         elif self.phase == Phase.READY:
             cues.cross(screen)
-        elif self.phase == Phase.RESULT and self.feedback and self.shown.get("ResultCode"):
-            self._draw_result(screen)
+        elif self.feedback and (outcome := self.shown_outcome):
+            self._draw_result(screen, outcome)
 
     def _draw_feedback(self, screen: Screen) -> None:
-        trial = self.collector.current
         if self.feedback and self.setting.trained:
-            scores = class_scores(np.zeros(self.control.channel_count))
-            if trial and trial.end is None and len(trial.samples):
-                scores = self.evidence(trial)
-            chances = np.exp(scores - scores.max())
-            cues.bars(screen, self.classes, (chances / chances.sum()).tolist())
+            trial = self.collector.running
+            evidence = self.evidence(trial) if trial else np.zeros(self.choices)
+            cues.bars(screen, self.classes, chances(evidence).tolist())
 
-    def _draw_result(self, screen: Screen) -> None:
-        _, choice, code = self.outcome or (0, None, 0)
-        if choice is not None:
-            colour = WHITE if not code else GOOD if choice == code - 1 else BAD
-            screen.text("✓" if colour == GOOD else "✗" if code else "", (0.5, 0.4), 0.25, colour)
-            screen.text(f"Read as: {self.classes[choice]}", (0.5, 0.62), 0.06, colour)
+    def _draw_result(self, screen: Screen, outcome: Outcome) -> None:
+        if outcome.choice is None:
+            return
+        if outcome.code:
+            cues.verdict(screen, (0.5, 0.4), 0.25, right=outcome.hit)
+        colour = WHITE if not outcome.code else GOOD if outcome.hit else BAD
+        screen.text(f"Read as: {self.classes[outcome.choice]}", (0.5, 0.62), 0.06, colour)

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from bciloop.application.movement.one_condition import OneCondition
-from bciloop.application.movement.sequencer import Phase
 from bciloop.application.movement.site_scores import Separation, task_maps
-from bciloop.application.movement.trials import Trial
+from bciloop.application.trial_task import Phase
+from bciloop.application.trials import Trial
 from bciloop.application.views import cues
 from bciloop.application.views.site_map import SiteMap
 from bciloop.modules import Block, Parameter, Screen, Script, Seconds, Show

@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from bciloop.application.movement.flight import RADIUS, Flight, ways_of
-from bciloop.application.movement.sequencer import Phase, Sequencer
+from bciloop.application.sequencer import Sequencer
+from bciloop.application.trial_task import Phase
 from bciloop.application.views import mental
 from bciloop.modules import Block, InputError, Parameter, ParameterError, Screen, Script, Seconds
 from bciloop.modules.errors import listed
@@ -77,6 +78,7 @@ class MentalControl(Sequencer):
             raise ParameterError("speed", "would let the ball jump over the target. Lower it.")
 
     def start(self) -> None:
+        super().start()
         self._flight: Flight | None = None
         self._newest: tuple[int, Array, str] | None = None  # its sample, evidence and action
 
@@ -94,8 +96,8 @@ class MentalControl(Sequencer):
         yield Show(pause - settle, Trial=2 * number - 1, TargetCode=rest)
         yield Show(self.ready, TrialPhase=Phase.READY, Trial=0, TargetCode=0)
         yield Show(self.cue, TrialPhase=Phase.CUE, TargetCode=code, Number=self._number())
-        yield Show(self.duration, TrialPhase=Phase.ACT, Trial=2 * number, Feedback=1)
-        yield Show(self.result, TrialPhase=Phase.RESULT, Trial=0, Feedback=0, TargetCode=0)
+        yield from self.perform(2 * number, self.act(number, code))
+        yield from self.conclude(number, code)
 
     def _game(self, number: int) -> Script:
         across = 50 + int(self.random.choice([-1, 1]) * self.random.integers(18, 29))
@@ -185,7 +187,7 @@ class MentalControl(Sequencer):
         if self.shown.get("GoalX"):
             mental.game(screen, self._flight, self._ways, action, number)
             return
-        cued = dict(enumerate(self.names, 1)).get(int(self.shown.get("TargetCode", 0)), REST)
+        cued = dict(enumerate(self.names, 1)).get(self.shown_code, REST)
         mental.cue(screen, cued, number)
         if self.mode == "feedback" and self._newest:
             mental.feedback(screen, self.names, self._newest[1] if action else None, cued)

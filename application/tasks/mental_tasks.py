@@ -4,16 +4,17 @@ import math
 
 import numpy as np
 
-from bciloop.application.movement.cued import CuedTask
-from bciloop.application.movement.sequencer import Phase
-from bciloop.application.movement.trials import Trial
+from bciloop.application.cued import CuedTask, chances
+from bciloop.application.trial_task import Phase
+from bciloop.application.trials import Trial
 from bciloop.application.views import cues
+from bciloop.application.views.glide import Glide
 from bciloop.modules import Paradigm, Parameter, Screen
 from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, WHITE, Colour, Point
 from bciloop.modules.signal import Array
 
 _REACH, _GOAL, _CURSOR = 0.3, 0.06, 0.025  # radii, as shares of the window's shorter side
-_GLIDE_SECONDS = 0.2  # the control signal comes in steps, which would make the cursor jump
+_GLIDE_SECONDS = 0.2
 
 
 class MentalTasks(CuedTask):
@@ -37,8 +38,7 @@ class MentalTasks(CuedTask):
     def start(self) -> None:
         super().start()
         self._aim: Array = np.zeros(2)
-        self._drawn: Array = np.zeros(2)
-        self._time = 0.0
+        self._glide = Glide(self._aim, _GLIDE_SECONDS)
 
     def goals(self) -> Array:
         """(classes, 2): unit vectors to the right and up. The first two lie left and right."""
@@ -54,28 +54,27 @@ class MentalTasks(CuedTask):
         """The goals, weighed by their probabilities and by how much of the trial is over."""
         if not len(trial.samples):
             return np.zeros(2)
-        scores = self.evidence(trial) * math.sqrt(len(trial.samples))
-        chances = np.exp(scores - scores.max())
+        weights = chances(self.evidence(trial) * math.sqrt(len(trial.samples)))
         over = (trial.samples[-1] - trial.start) / self.control.source_rate / self.duration
-        return np.asarray(np.clip(over, 0, 1) * chances @ self.goals() / chances.sum())
+        return np.asarray(np.clip(over, 0, 1) * weights @ self.goals())
 
     def draw(self, screen: Screen) -> None:
-        code = int(self.shown.get("TargetCode", 0))
+        code = self.shown_code
         steering = self.feedback and self.setting.trained
         if 0 < code <= self.choices:
             self._draw_goals(screen, {code - 1: ACCENT})
-            trial = self.collector.current
-            self._aim = self.position(trial) if trial and trial.end is None else np.zeros(2)
+            trial = self.collector.running
+            self._aim = self.position(trial) if trial else np.zeros(2)
             if steering:
                 self._draw_cursor(screen)
-        elif self.phase == Phase.RESULT and steering and self.outcome:
-            _, choice, asked = self.outcome
-            decided = choice is not None and self.shown.get("ResultCode")
-            colour = GOOD if choice == asked - 1 else BAD
-            self._draw_goals(screen, {choice or 0: colour} if decided else {})
+        elif self.phase == Phase.RESULT and steering:
+            outcome, lit = self.shown_outcome, {}
+            if outcome and outcome.choice is not None:
+                lit[outcome.choice] = GOOD if outcome.hit else BAD
+            self._draw_goals(screen, lit)
             self._draw_cursor(screen)
         else:
-            self._drawn = np.zeros(2)
+            self._glide.reset()
             if self.phase == Phase.READY:
                 cues.cross(screen)
 
@@ -92,9 +91,8 @@ class MentalTasks(CuedTask):
             screen.text(name, (x, y + below), size, WHITE if lit else DIM, width=width)
 
     def _draw_cursor(self, screen: Screen) -> None:
-        passed, self._time = max(screen.time - self._time, 0), screen.time
-        self._drawn = self._aim + (self._drawn - self._aim) * math.exp(-passed / _GLIDE_SECONDS)
-        screen.circle(_place(screen, self._drawn), _CURSOR * min(screen.aspect, 1), WHITE)
+        place = self._glide.toward(self._aim, screen.time)
+        screen.circle(_place(screen, place), _CURSOR * min(screen.aspect, 1), WHITE)
 
 
 def _place(screen: Screen, vector: Array) -> Point:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bciloop.application.movement.cued import CuedTask
-from bciloop.application.movement.sequencer import Phase
-from bciloop.application.movement.trials import Trial
+from bciloop.application.cued import CuedTask
+from bciloop.application.trial_task import Phase
+from bciloop.application.trials import Trial
 from bciloop.application.views import cues
 from bciloop.modules import (
     Block,
@@ -22,7 +22,7 @@ from bciloop.modules import (
     Show,
     Signal,
 )
-from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, PANEL, WHITE
+from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, WHITE
 from bciloop.modules.scores import HeldOut
 from bciloop.modules.signal import Array
 
@@ -158,7 +158,7 @@ class Rehabilitation(CuedTask):
             screen.text("Moving", (0.5, 0.4), 0.16, GOOD)
         elif self.asked:
             cues.cue(screen, self.asked)
-            self._draw_votes(screen, self.classes.index(self.asked))
+            self._draw_votes(screen, self.shown_code - 1)
         elif self.phase == Phase.READY:
             cues.cross(screen)
         if self.setting.trained:
@@ -167,8 +167,7 @@ class Rehabilitation(CuedTask):
     def _draw_votes(self, screen: Screen, asked: int) -> None:
         if not self.setting.trained:
             return
-        trial = self.collector.current
-        share = self.votes(trial)[asked] if trial and trial.end is None else 0.0
-        screen.box((0.5, 0.72), (0.6, 0.06), PANEL)
-        screen.box((0.2 + 0.3 * share, 0.72), (0.6 * share, 0.06), GOOD if share > 0.5 else ACCENT)
+        trial = self.collector.running
+        share = self.votes(trial)[asked] if trial else 0.0
+        cues.progress(screen, (0.5, 0.72), (0.6, 0.06), share, GOOD if share > 0.5 else ACCENT)
         screen.line((0.5, 0.675), (0.5, 0.765), WHITE)

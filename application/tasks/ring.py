@@ -1,14 +1,14 @@
 """Operant conditioning with a ring."""
 
 import itertools
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bciloop.application.movement.pattern_search import PatternSearch
-from bciloop.application.movement.sequencer import MOST_WAIT, Phase
-from bciloop.application.movement.trials import Trial, TrialCollector
+from bciloop.application.trial_task import Outcome, Phase, TrialTask
+from bciloop.application.trials import Trial
+from bciloop.application.views import cues
 from bciloop.modules import (
     Block,
     InputError,
@@ -19,9 +19,8 @@ from bciloop.modules import (
     Seconds,
     Show,
     Signal,
-    Task,
 )
-from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, PANEL, WHITE
+from bciloop.modules.plugins.screen import ACCENT, DIM, PANEL, WHITE
 from bciloop.modules.signal import Array
 
 _OUTER, _INNER = 1, 2
@@ -29,7 +28,7 @@ _AT_REST, _TO_TARGET = 0.25, 0.14  # of the screen's height
 _CENTRE = (0.5, 0.5)
 
 
-class Ring(Task):
+class Ring(TrialTask):
     """A ring's radius is a·wᵀf, and must reach an outer and then an inner target in time.
 
     The features f are standardised firing rates or band powers. The weights w are first single
@@ -47,6 +46,8 @@ class Ring(Task):
     pause: Seconds = Parameter("1 s", ge=0, live=True, help="Time between trials")
     rest: Seconds = Parameter("60 s", gt=0, help="Without a model, the run is just this much rest")
 
+    continuous = True
+
     def paradigm(self) -> Paradigm:
         return Paradigm((), ("Trial", "Feedback"))
 
@@ -57,11 +58,10 @@ class Ring(Task):
             )
 
     def start(self) -> None:
+        super().start()
         size = self.control.channel_count
         singles = np.linspace(0, size - 1, min(self.channels, size)).round().astype(int)
         self._search = PatternSearch(size, singles.tolist(), self.trials, self.criterion)
-        self._collector = TrialCollector(replace(self.control, span=(0, 0)))
-        self._decided, self._success = 0, False
 
     def present(self) -> Script:
         if not self.setting.trained:
@@ -71,17 +71,19 @@ class Ring(Task):
             if self._search.weights is None:
                 return
             yield Show(self.pause, TrialPhase=Phase.READY, Pattern=len(self._search.rates) + 1)
-            yield Show(0, TrialPhase=Phase.ACT, Trial=number, Feedback=1, TargetCode=_OUTER)
-            yield from self._until_decided(number, self.duration)
-            yield Show(0, TrialPhase=Phase.RESULT, Trial=0, Feedback=0, TargetCode=0, RingRadius=0)
-            yield from self._until_decided(number, MOST_WAIT)
+            yield Show(0, TargetCode=_OUTER)
+            yield from self.perform(number, self.until_decided(number, self.duration))
+            yield Show(0, RingRadius=0)
+            yield from self.until_decided(number)
             yield Show(self.pause / 2, TargetCode=0, RingRadius=0)
 
     def process(self, block: Block) -> None:
-        for trial in self._collector.add(block):
-            self._follow(trial, over=True)
-        if block.count and (current := self._collector.current):
+        super().process(block)
+        if block.count and (current := self.collector.current):
             self._follow(current, over=False)
+
+    def finish(self, trial: Trial) -> None:
+        self._follow(trial, over=True)
 
     def results(self) -> dict[str, Any]:
         search = self._search
@@ -96,33 +98,29 @@ class Ring(Task):
         }
 
     def draw(self, screen: Screen) -> None:
-        phase = self.shown.get("TrialPhase", 0)
+        phase = self.phase
         if phase == Phase.PAUSE:
             screen.text("Rest", _CENTRE, 0.1, WHITE)
         elif phase == Phase.RESULT:
-            mark, colour = ("✓", GOOD) if self._success else ("✗", BAD)
-            screen.text(mark, _CENTRE, 0.25, colour)
+            if outcome := self.shown_outcome:
+                cues.verdict(screen, _CENTRE, 0.25, right=outcome.hit)
         else:
             for code, side in ((_OUTER, 1), (_INNER, -1)):
-                colour = ACCENT if self.shown.get("TargetCode") == code else PANEL
+                colour = ACCENT if self.shown_code == code else PANEL
                 screen.circle(_CENTRE, _AT_REST + side * _TO_TARGET, colour, outline=0.012)
             radius = _AT_REST + _TO_TARGET * np.clip(self.shown.get("RingRadius", 0), -1.6, 1.6)
             screen.circle(_CENTRE, radius, WHITE if phase == Phase.ACT else DIM, outline=0.008)
 
-    def _until_decided(self, number: int, seconds: float) -> Script:
-        yield Show(seconds, until=lambda: self._decided >= number)
-
     def _follow(self, trial: Trial, *, over: bool) -> None:
         weights = self._search.weights
-        if weights is None or trial.number <= self._decided:
+        if weights is None or (self.outcome and trial.number <= self.outcome.trial):
             return
         radii = self.gain * weights @ trial.data
         outer = self._held(radii >= 1, 0)
         inner = None if outer is None else self._held(radii <= -1, outer)
         if inner is not None or over:
-            self._finish(trial, inner)
+            self._end(trial, inner)
         elif len(radii) and trial.end is None:
-            self._success = False
             self.show(RingRadius=round(float(radii[-1]), 3))
             if outer is not None and self.states.value("TargetCode", self.sample) == _OUTER:
                 self.show(TargetCode=_INNER)
@@ -136,8 +134,9 @@ class Ring(Task):
                 return column + 1
         return None
 
-    def _finish(self, trial: Trial, end: int | None) -> None:
-        self._decided, self._success = trial.number, end is not None
-        pattern = len(self._search.rates) + 1
-        self.decide("hit" if self._success else None, "hit", trial=trial.number, pattern=pattern)
-        self._search.add(trial.data[:, :end], success=self._success)
+    def _end(self, trial: Trial, column: int | None) -> None:
+        """`column` is the one at which the inner target was reached, if it was."""
+        success, pattern = column is not None, len(self._search.rates) + 1
+        self.outcome = Outcome(trial.number, 0 if success else None, _OUTER)
+        self.decide("hit" if success else None, "hit", trial=trial.number, pattern=pattern)
+        self._search.add(trial.data[:, :column], success=success)

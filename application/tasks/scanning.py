@@ -1,12 +1,11 @@
 """Any board, worked by one switch."""
 
 from collections.abc import Callable, Generator, Sequence
-from itertools import accumulate, pairwise
 from typing import Any
 
 from bciloop.application.movement.collecting import PREPARATION
 from bciloop.application.movement.switch_task import SwitchTask
-from bciloop.application.selection.board import Page
+from bciloop.application.selection.board import Page, row_numbers
 from bciloop.application.selection.board_task import BoardTask
 from bciloop.modules import Block, Parameter, Screen, Script, Seconds, Show, Signal
 from bciloop.modules.plugins.screen import ACCENT, DIM, Colour
@@ -44,7 +43,7 @@ class Scanning(SwitchTask, BoardTask):
 
     def stimulate(self, page: Page, target: int | None) -> Script:
         offered = self.on_screen.offered(page)
-        rows = [[cell for cell in row if offered[cell]] for row in _rows(page)]
+        rows = [[cell for cell in row if offered[cell]] for row in row_numbers(page.shape)]
         for _ in range(self.rounds):
             if self.answered:
                 break
@@ -73,7 +72,8 @@ class Scanning(SwitchTask, BoardTask):
         if 0 < cell <= len(page.cells):
             self._finish(cell - 1)
         elif 0 < row <= len(page.rows):
-            cells = [own for own in _rows(page)[row - 1] if self.desk.offers(page.cells[own])]
+            offered = self.desk.offered(page)
+            cells = [own for own in row_numbers(page.shape)[row - 1] if offered[own]]
             if len(cells) == 1:
                 self._finish(cells[0])
             else:
@@ -93,7 +93,8 @@ class Scanning(SwitchTask, BoardTask):
         if self.shown.get("Collecting"):
             self.draw_collecting(screen)
             return
-        page, rows = self.shown_page, dict(enumerate(_rows(self.shown_page), 1))
+        page = self.shown_page
+        rows = dict(enumerate(row_numbers(page.shape), 1))
         row, opened = (rows.get(int(self.shown.get(n, 0)), ()) for n in ("ScanRow", "OpenRow"))
         lit = [cell for cell in range(len(page.cells)) if cell + 1 == self.shown.get("ScanCell")]
         levels = [1.0 if cell in (*row, *lit) else 0.0 for cell in range(len(page.cells))]
@@ -141,8 +142,3 @@ class Scanning(SwitchTask, BoardTask):
             ((left, y), (width, height)), ((right, _), _) = places[cells[0]], places[cells[-1]]
             size = (right - left + width, height)
             screen.box(((left + right) / 2, y), size, colour, outline=0.008)
-
-
-def _rows(page: Page) -> list[range]:
-    """The numbers of each row's cells."""
-    return [range(*edges) for edges in pairwise(accumulate(page.shape, initial=0))]

@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 from bciloop.application.movement.switch_task import SwitchTask
+from bciloop.application.views import cues
 from bciloop.modules import Block, Parameter, Screen, Script, Show
-from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, PANEL, WHITE
+from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, WHITE
 
 _LIT_SECONDS = 0.6
 _REACH = 4.0  # of the bar on each side of the threshold
@@ -62,9 +63,6 @@ class SelfPaced(SwitchTask):
             screen.circle((0.5, 0.48), 0.13, GOOD)
         else:
             screen.circle((0.5, 0.48), 0.13, DIM, outline=0.004)
-        screen.box((0.5, 0.74), (0.4, 0.035), PANEL)
-        if math.isfinite(self._evidence):
-            share = min(max(0.5 + self._evidence / (2 * _REACH), 0), 1)
-            colour = ACCENT if self._evidence > 0 else DIM
-            screen.box((0.3 + 0.2 * share, 0.74), (0.4 * share, 0.035), colour)
+        share = 0.5 + self._evidence / (2 * _REACH) if math.isfinite(self._evidence) else 0
+        cues.progress(screen, (0.5, 0.74), (0.4, 0.035), share, ACCENT if share > 0.5 else DIM)
         screen.line((0.5, 0.71), (0.5, 0.77), WHITE)

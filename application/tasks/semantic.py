@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from bciloop.application.language.meanings import Meanings, read_meanings
-from bciloop.application.movement.sequencer import MOST_WAIT, Phase, Sequencer
-from bciloop.application.movement.trials import Trial, TrialCollector
+from bciloop.application.sequencer import Sequencer
+from bciloop.application.trial_task import Outcome, Phase
+from bciloop.application.trials import Trial
 from bciloop.application.views import cues
 from bciloop.modules import (
     Attachment,
-    Block,
     InputError,
     Paradigm,
     Parameter,
@@ -84,8 +84,8 @@ class Semantic(Sequencer):
             raise ParameterError("unseen", "leaves no word to show.")
 
     def start(self) -> None:
-        self._collector = TrialCollector(self.control)
-        self._outcome: tuple[int, str | None, list[str]] = (0, None, [])  # trial, target, nearest
+        super().start()
+        self._nearest: list[str] = []
 
     def order(self) -> Iterator[int]:
         codes = [code for code, word in enumerate(self.cued, 1) if word not in self.unseen]
@@ -93,12 +93,28 @@ class Semantic(Sequencer):
             yield from self.random.permutation(codes).tolist()
 
     def conclude(self, number: int, code: int) -> Script:
-        yield Show(MOST_WAIT, until=lambda: self._outcome[0] == number)
+        yield from self.until_decided(number)
         yield Show(self.result * self.setting.trained)
 
-    def process(self, block: Block) -> None:
-        for trial in self._collector.add(block):
-            self._finish(trial)
+    def finish(self, trial: Trial) -> None:
+        code, meanings = self.code_of(trial), self.meanings
+        target = self._word(code)
+        self.outcome, self._nearest = Outcome(trial.number, None, code), []
+        if not len(trial.samples):
+            if self.setting.trained:
+                self.decide(None, target, trial=trial.number)
+            return
+
+        predicted = trial.data.mean(axis=-1)
+        distances = meanings.distances(predicted)
+        rows = np.argsort(distances, kind="stable")[:_LISTED]
+        self._nearest = [meanings.words[row] for row in rows]
+        choice = None if best(-distances) is None else self._nearest[0]
+
+        ranks = meanings.ranks(predicted)
+        others = float(np.mean([ranks[word] for word in self.cued if word not in self.unseen]))
+        rank = {"rank": ranks[target], "chance_rank": round(others, 3)} if target else {}
+        self.decide(choice, target, trial=trial.number, **rank)
 
     def word_indices(self, states: StateLog, samples: Array, signal: Signal) -> Array:
         """For each column the index of its word in `cued`, or -1."""
@@ -119,43 +135,22 @@ class Semantic(Sequencer):
         return self._scores([decision for part in held_out for decision in part.decisions])
 
     def draw(self, screen: Screen) -> None:
-        code = int(self.shown.get("TargetCode", 0))
-        _, target, nearest = self._outcome
-        if 0 < code <= len(self.cued):
-            screen.text(self.cued[code - 1], (0.5, 0.4), 0.13, WHITE, width=0.8)
+        if word := self._word(self.shown_code):
+            screen.text(word, (0.5, 0.4), 0.13, WHITE, width=0.8)
         elif self.phase == Phase.READY:
             cues.cross(screen)
-        elif self.phase == Phase.RESULT and nearest:
+        elif self._nearest and (outcome := self.shown_outcome):
             screen.text("Nearest in meaning", (0.5, 0.25), 0.045, DIM)
-            for place, word in enumerate(nearest):
-                size, colour = (0.06 if place else 0.1), (GOOD if word == target else WHITE)
-                screen.text(word, (0.5, 0.4 + 0.12 * place), size, colour)
+            for place, word in enumerate(self._nearest):
+                colour = GOOD if word == self._word(outcome.code) else WHITE
+                screen.text(word, (0.5, 0.4 + 0.12 * place), 0.06 if place else 0.1, colour)
 
-    def trial(self, number: int, code: int) -> Script:
-        self._outcome = (self._outcome[0], None, [])  # the last result must not show again
-        yield from super().trial(number, code)
+    def _word(self, code: int) -> str | None:
+        return self.cued[code - 1] if 0 < code <= len(self.cued) else None
 
     def _cued_values(self) -> Array:
         rows = {word: row for row, word in enumerate(self.meanings.words)}
         return self.meanings.values[[rows[word] for word in self.cued]]
-
-    def _finish(self, trial: Trial) -> None:
-        code, meanings = int(self.states.value("TargetCode", trial.start)), self.meanings
-        target = self.cued[code - 1] if 0 < code <= len(self.cued) else None
-        self._outcome = (trial.number, target, [])
-        if not len(trial.samples):
-            if self.setting.trained:
-                self.decide(None, target, trial=trial.number)
-            return
-        predicted = trial.data.mean(axis=-1)
-        distances = meanings.distances(predicted)
-        nearest = [meanings.words[row] for row in np.argsort(distances, kind="stable")[:_LISTED]]
-        ranks = meanings.ranks(predicted)
-        others = float(np.mean([ranks[word] for word in self.cued if word not in self.unseen]))
-        rank = {"rank": ranks[target], "chance_rank": round(others, 3)} if target else {}
-        choice = None if best(-distances) is None else nearest[0]
-        self._outcome = (trial.number, target, nearest)
-        self.decide(choice, target, trial=trial.number, **rank)
 
     def _scores(self, decisions: Sequence[Decision]) -> dict[str, Any]:
         """Chance is what the same predictions would score for any of the words that are shown."""

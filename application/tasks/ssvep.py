@@ -12,10 +12,6 @@ class Ssvep(SteadyLights, FlickerTask):
     confidence = 0.999  # a burst of alpha looks like flicker more often than Gaussian noise would
     sliding = True
 
-    @property
-    def targets(self) -> int:
-        return self.layout.most_cells
-
     def draw(self, screen: Screen) -> None:
         self.keep_time(screen)
         super().draw(screen)

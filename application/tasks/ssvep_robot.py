@@ -8,7 +8,9 @@ import numpy as np
 
 from bciloop.application.flicker.lights import REST, area_of_posteriors
 from bciloop.application.flicker.steady import SteadyLights
-from bciloop.application.movement.sequencer import Phase, Sequencer
+from bciloop.application.movement.directions import ARROWS, STEPS
+from bciloop.application.sequencer import Sequencer
+from bciloop.application.trial_task import Phase
 from bciloop.application.views.colours import ON_FLICKER, grey
 from bciloop.modules import Block, InputError, Parameter, Screen, Script, Show, Signal
 from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, WHITE
@@ -16,8 +18,7 @@ from bciloop.modules.scores import HeldOut, best, class_scores
 from bciloop.modules.signal import Array
 
 _STOP = "stop"
-_SIDES = ((0, -1), (1, 0), (0, 1), (-1, 0))
-_ARROWS = "↑→↓←"
+_SIDES = ("up", "right", "down", "left")
 
 
 class SsvepRobot(SteadyLights, Sequencer):
@@ -69,11 +70,7 @@ class SsvepRobot(SteadyLights, Sequencer):
             yield from self.flicker(len(self.used), None)
 
     def act(self, number: int, code: int) -> Script:
-        steps, shown = self.flicker(len(self.used), code - 1), 0.0
-        while shown <= self.duration:
-            shown += (step := next(steps)).seconds
-            yield step
-        yield self.dark()
+        return self.flicker_for(self.duration, len(self.used), code - 1)
 
     def process(self, block: Block) -> None:
         if block.count:
@@ -97,12 +94,12 @@ class SsvepRobot(SteadyLights, Sequencer):
     def draw(self, screen: Screen) -> None:
         self.keep_time(screen)
         side = 0.26 * min(screen.aspect, 1)
-        size, cued = (side / screen.aspect, side), self.shown.get("TargetCode", 0) - 1
+        size, cued = (side / screen.aspect, side), self.shown_code - 1
         for target, share in enumerate(self.greys(len(self.used))):
-            across, down = _SIDES[target]
+            across, down = STEPS[_SIDES[target]]
             at = (0.5 + across * (0.47 - size[0] / 2), 0.5 + down * (0.47 - side / 2))
             screen.box(at, size, grey(share))
-            screen.text(_ARROWS[target], at, side / 2, ON_FLICKER)
+            screen.text(ARROWS[_SIDES[target]], at, side / 2, ON_FLICKER)
             marked = target == cued
             screen.box(at, size, ACCENT if marked else DIM, outline=0.008 if marked else 0.002)
         if cued == len(self.used):

@@ -2,13 +2,13 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from bciloop.application.movement.following import following_scores
-from bciloop.application.movement.trials import Trial, TrialCollector
+from bciloop.application.trial_task import Phase, TrialTask
+from bciloop.application.trials import Trial
 from bciloop.modules import (
     Block,
     Change,
@@ -22,7 +22,6 @@ from bciloop.modules import (
     Seconds,
     Show,
     Signal,
-    Task,
 )
 from bciloop.modules.plugins.screen import ACCENT, DIM, GOOD, PANEL, WHITE
 from bciloop.modules.scores import HeldOut
@@ -36,7 +35,7 @@ _SINES = 8
 _WARNING_SECONDS = 3.0
 
 
-class Tracking(Task):
+class Tracking(TrialTask):
     """The user follows a dot by hand, and the filters predict the hand (Logar and Belič 2011).
 
     Periods of tracking alternate with pauses, in which the filters are fitted again. The dot's
@@ -57,6 +56,8 @@ class Tracking(Task):
     adapt: bool = Parameter(True, live=True, help="Train again in each pause")
     feedback: bool = Parameter(True, live=True, help="Show the prediction")
 
+    continuous = True
+
     def paradigm(self) -> Paradigm:
         return Paradigm((), ("Trial",), ("phase-code",), {"predicted": ["movement"]})
 
@@ -67,7 +68,7 @@ class Tracking(Task):
             raise ParameterError("reach", "must be two different numbers, for left and right.")
 
     def start(self) -> None:
-        self._collector = TrialCollector(replace(self.control, span=(0, 0)))
+        super().start()
         self._periods: list[Array] = []
         self._predicted = np.nan
         self._last_scores: dict[str, Any] = {}
@@ -77,19 +78,31 @@ class Tracking(Task):
         for number in itertools.islice(itertools.count(1), self.trials or None):
             places = self._path(np.arange(0, self.duration, frame))
             warning = min(_WARNING_SECONDS, self.pause / 2)
-            yield Show(self.pause - warning, TrialPhase=0)
-            yield Show(warning, TrialPhase=1, DotPosition=places[0])
-            yield Show(0, TrialPhase=3, Trial=number)
+            yield Show(self.pause - warning, TrialPhase=Phase.PAUSE)
+            yield Show(warning, TrialPhase=Phase.READY, DotPosition=places[0])
+            yield Show(0, TrialPhase=Phase.ACT, Trial=number)
             for place in places:
                 yield Show(frame, DotPosition=place)
-            yield Show(0, TrialPhase=0, Trial=0, DotPosition=0)
+            yield Show(0, TrialPhase=Phase.PAUSE, Trial=0, DotPosition=0)
         yield Show(1)
 
     def process(self, block: Block) -> None:
         if block.count:
             self._predicted = float(block.data[0, -1])
-        for trial in self._collector.add(block):
-            self._finish(trial)
+        super().process(block)
+
+    def finish(self, trial: Trial) -> None:
+        name = self._hand(self.states.names)
+        if name is None:
+            self.warn(self._no_hand())
+            return
+        period = np.vstack([self.states.values(name, trial.samples), trial.data])
+        self._last_scores = following_scores([period], self.control)
+        if self._last_scores:
+            self._periods.append(period)
+            self.decide(None, trial=trial.number, **self._last_scores)
+        if self.adapt and trial.number != self.trials:
+            self.refit()
 
     def label(self, states: StateLog, samples: Array, signal: Signal) -> Array:
         name = self._hand(states.names)
@@ -120,7 +133,7 @@ class Tracking(Task):
 
     def draw(self, screen: Screen) -> None:
         tracking = self.shown.get("Trial")
-        if not tracking and not self.shown.get("TrialPhase"):
+        if not tracking and self.phase == Phase.PAUSE:
             screen.text("Rest", (0.5, 0.45), 0.1, WHITE)
             if self.feedback and self._last_scores:
                 text = f"Correlation in the last period: {self._last_scores['correlation']:.2f}"
@@ -162,16 +175,3 @@ class Tracking(Task):
             f"the state {self.movement or 'of the hand'} is not recorded. Set display.inputs to "
             "mouse or joystick, or source.triggers.Force to a force channel."
         )
-
-    def _finish(self, trial: Trial) -> None:
-        name = self._hand(self.states.names)
-        if name is None:
-            self.warn(self._no_hand())
-            return
-        period = np.vstack([self.states.values(name, trial.samples), trial.data])
-        self._last_scores = following_scores([period], self.control)
-        if self._last_scores:
-            self._periods.append(period)
-            self.decide(None, trial=trial.number, **self._last_scores)
-        if self.adapt and trial.number != self.trials:
-            self.refit()

@@ -1,11 +1,12 @@
-"""The cross, the cue and the feedback bars of cued trials."""
+"""What many tasks draw: the cross, cues, feedback bars and the mark of a result."""
 
 from collections.abc import Sequence
 
+from bciloop.application.movement.directions import ARROWS
 from bciloop.modules import Screen
-from bciloop.modules.plugins.screen import ACCENT, DIM, PANEL, WHITE
+from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, PANEL, WHITE, Colour, Point
 
-_ARROWS = {"left": "←", "right": "→", "hands": "↑", "up": "↑", "feet": "↓", "down": "↓"}
+_ARROWS = ARROWS | {"hands": ARROWS["up"], "feet": ARROWS["down"]}
 _CENTRE = (0.5, 0.4)
 _BAR, _THICKNESS = 0.6, 0.06
 
@@ -21,6 +22,17 @@ def cue(screen: Screen, name: str) -> None:
         screen.text(name, (0.5, 0.56), 0.06, WHITE)
     else:
         screen.text(name, _CENTRE, 0.13, WHITE, width=0.8)
+
+
+def verdict(screen: Screen, at: Point, size: float, *, right: bool) -> None:
+    screen.text("✓" if right else "✗", at, size, GOOD if right else BAD)
+
+
+def progress(screen: Screen, at: Point, size: Point, share: float, colour: Colour) -> None:
+    """A bar that fills from the left, as `share` goes from 0 to 1."""
+    filled = size[0] * min(max(share, 0), 1)
+    screen.box(at, size, PANEL)
+    screen.box((at[0] - (size[0] - filled) / 2, at[1]), (filled, size[1]), colour)
 
 
 def bars(screen: Screen, names: Sequence[str], chances: Sequence[float]) -> None:

@@ -1,26 +1,25 @@
 """The cursor and its targets, in the largest square that the window holds."""
 
-import math
-
-import numpy as np
 from numpy.typing import ArrayLike
 
 from bciloop.application.movement.workspace import Workspace
+from bciloop.application.views import cues
+from bciloop.application.views.glide import Glide
 from bciloop.modules import Screen
 from bciloop.modules.plugins.screen import ACCENT, BAD, DIM, GOOD, PANEL, WHITE, Colour, Point
 
 _SIDE = 0.9
-_GLIDE_SECONDS = 0.05  # the control signal comes in steps, which would make the cursor jump
+_GLIDE_SECONDS = 0.05
 
 
 class CursorView:
     def __init__(self, space: Workspace) -> None:
         self._space = space
-        self._drawn, self._time = np.array(space.start, dtype=float), 0.0
+        self._glide = Glide(space.start, _GLIDE_SECONDS)
 
     def waiting(self, screen: Screen, code: int) -> None:
         """The target alone, or nothing."""
-        self._drawn = np.array(self._space.start, dtype=float)
+        self._glide.reset()
         self._field(screen, {code - 1: ACCENT} if code else {})
 
     def moving(self, screen: Screen, code: int, position: ArrayLike) -> None:
@@ -33,10 +32,7 @@ class CursorView:
         self._field(screen, {hit: GOOD} if hit is not None and hit == code - 1 else colours)
         self._cursor(screen, position)
         if code:
-            right = hit == code - 1
-            screen.text(
-                "✓" if right else "✗", (0.5, 0.5), 0.2 * _side(screen), GOOD if right else BAD
-            )
+            cues.verdict(screen, (0.5, 0.5), 0.2 * _side(screen), right=hit == code - 1)
 
     def _field(self, screen: Screen, colours: dict[int, Colour]) -> None:
         screen.box((0.5, 0.5), _extent(screen, 100, 100), PANEL)
@@ -48,11 +44,9 @@ class CursorView:
                 screen.box(at, size, DIM, outline=0.002)
 
     def _cursor(self, screen: Screen, position: ArrayLike) -> None:
-        passed, self._time = screen.time - self._time, screen.time
-        left = math.exp(-passed / _GLIDE_SECONDS) if passed > 0 else 0
-        self._drawn = left * self._drawn + (1 - left) * np.asarray(position)
+        x, y = self._glide.toward(position, screen.time).tolist()
         radius = _side(screen) * self._space.radius / 100
-        screen.circle(_place(screen, *self._drawn.tolist()), radius, WHITE)
+        screen.circle(_place(screen, x, y), radius, WHITE)
 
 
 def _side(screen: Screen) -> float:

@@ -5,13 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from bciloop.application.movement.sequencer import MOST_WAIT, Sequencer
-from bciloop.application.movement.trials import Trial, TrialCollector
-from bciloop.modules import Block, InputError, Parameter, ParameterError, Script, Show, Signal
+from bciloop.application.sequencer import Sequencer
+from bciloop.application.trial_task import Outcome
+from bciloop.application.trials import Trial
+from bciloop.modules import InputError, Parameter, ParameterError, Script, Show, Signal
 from bciloop.modules.errors import listed
 from bciloop.modules.paradigm import Origin, Paradigm
 from bciloop.modules.scores import best, class_scores
 from bciloop.modules.signal import Array
+
+
+def chances(evidence: Array) -> Array:
+    """The classes' probabilities, from their log-likelihoods."""
+    weights = np.exp(evidence - evidence.max())
+    return np.asarray(weights / weights.sum())
 
 
 class CuedTask(Sequencer):
@@ -38,7 +45,7 @@ class CuedTask(Sequencer):
     @property
     def asked(self) -> str:
         """The class that is cued on the screen, if any."""
-        code = int(self.shown.get("TargetCode", 0))
+        code = self.shown_code
         return self.classes[code - 1] if 0 < code <= self.choices else ""
 
     def configure(self, control: Signal) -> None:
@@ -66,19 +73,11 @@ class CuedTask(Sequencer):
                 f"{listed(control.channels)}. End the filters with a decoder, such as lda."
             )
 
-    def start(self) -> None:
-        self.collector = TrialCollector(self.control)
-        self.outcome: tuple[int, int | None, int] | None = None  # trial, choice and target code
-
-    def process(self, block: Block) -> None:
-        for trial in self.collector.add(block):
-            self._finish(trial)
-
     def stop(self) -> None:
         if self.origin and self.origin.classes:  # a recording made elsewhere may end in a trial
             for trial in self.collector.unfinished():
                 if len(trial.samples):
-                    self._finish(trial)
+                    self.finish(trial)
 
     def evidence(self, trial: Trial) -> Array:
         """For each class, the mean of a trial's columns, of which there is at least one."""
@@ -99,14 +98,14 @@ class CuedTask(Sequencer):
 
     def conclude(self, number: int, code: int) -> Script:
         if self.setting.trained:
-            yield Show(MOST_WAIT, until=lambda: self.outcome and self.outcome[0] == number)
+            yield from self.until_decided(number)
         yield from super().conclude(number, code)
 
-    def _finish(self, trial: Trial) -> None:
-        code = int(self.states.value("TargetCode", trial.start))
+    def finish(self, trial: Trial) -> None:
+        code = self.code_of(trial)
         # Without a model nothing is decided. That is no miss, as a trial lost to bad data is.
         choice = self.choose(trial) if self.setting.trained else None
-        self.outcome = (trial.number, choice, code)
+        self.outcome = Outcome(trial.number, choice, code)
         if self.setting.trained:
             self.conclude_trial(trial, choice, code - 1 if 0 < code <= self.choices else None)
             self.show(ResultCode=0 if choice is None else choice + 1)

@@ -25,6 +25,8 @@ class TrialCollector:
 
     These are the columns that `Task.label` labels. A trial's start may be heard of late, so the
     columns of the last seconds are kept.
+
+    newest: the number of the last trial that began, or 0.
     """
 
     def __init__(self, control: Signal) -> None:
@@ -34,11 +36,18 @@ class TrialCollector:
         self._data: Array = np.empty((*control.shape, 0))
         self._samples: Array = np.empty(0, np.int64)
         self._open: deque[Trial] = deque()
+        self.newest = 0
 
     @property
     def current(self) -> Trial | None:
         """The newest trial that is not complete, with its columns so far."""
         return self._filled(self._open[-1]) if self._open else None
+
+    @property
+    def running(self) -> Trial | None:
+        """The current trial, if it has columns and has not ended."""
+        trial = self.current
+        return trial if trial and trial.end is None and len(trial.samples) else None
 
     def add(self, block: Block) -> list[Trial]:
         """The trials that this block completes."""
@@ -68,6 +77,7 @@ class TrialCollector:
                 return
             self._open[-1].end = sample
         if number:
+            self.newest = number
             self._open.append(Trial(number, sample, None, self._data[..., :0], self._samples[:0]))
 
     def _filled(self, trial: Trial) -> Trial:

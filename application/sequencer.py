@@ -4,29 +4,18 @@ import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Iterator
-from enum import IntEnum
 
-from bciloop.modules import Parameter, Script, Seconds, Show, Task
+from bciloop.application.trial_task import Phase, TrialTask
+from bciloop.modules import Parameter, Script, Seconds, Show
 
-MOST_WAIT = 5.0  # seconds for a trial's decision, which comes a block or an epoch after its end
 _ROUND = 8
 
 
-class Phase(IntEnum):
-    """The values of the state TrialPhase."""
-
-    PAUSE = 0
-    READY = 1
-    CUE = 2
-    ACT = 3
-    RESULT = 4
-
-
-class Sequencer(Task):
+class Sequencer(TrialTask):
     """Shows trials whose targets come in shuffled rounds, so that each comes equally often.
 
     TargetCode counts from 1, and is set from the cue to the trial's end. Trial and Feedback are
-    set while the user acts. Override `act` for other things to happen then, or `trial` for all.
+    set while the user acts. Override `act` for other things to happen then.
     """
 
     trials: int = Parameter(40, ge=0, le=100_000, help="How many; 0 goes on until stopped")
@@ -41,11 +30,6 @@ class Sequencer(Task):
     @abstractmethod
     def choices(self) -> int:
         """How many targets there are."""
-
-    @property
-    def phase(self) -> Phase:
-        """The phase that is on the screen."""
-        return Phase(int(self.shown.get("TrialPhase", 0)))
 
     def order(self) -> Iterator[int]:
         """Endless target codes. A round is long enough that its end is hard to foresee."""
@@ -66,9 +50,7 @@ class Sequencer(Task):
         yield Show(self.pause + self.random.uniform(0, self.jitter), TrialPhase=Phase.PAUSE)
         yield Show(self.ready, TrialPhase=Phase.READY)
         yield Show(self.cue, TrialPhase=Phase.CUE, TargetCode=code)
-        yield Show(0, TrialPhase=Phase.ACT, Trial=number, Feedback=1)
-        yield from self.act(number, code)
-        yield Show(0, TrialPhase=Phase.RESULT, Feedback=0, Trial=0, TargetCode=0)
+        yield from self.perform(number, self.act(number, code))
         yield from self.conclude(number, code)
 
     def act(self, number: int, code: int) -> Script:
