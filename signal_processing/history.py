@@ -1,7 +1,10 @@
 """The one buffer of recent columns."""
 
+import math
+
 import numpy as np
 
+from bciloop.modules import limits
 from bciloop.modules.block import Block
 from bciloop.modules.signal import Array, Signal
 
@@ -48,6 +51,11 @@ class History:
         samples = np.empty(data.shape[-1], np.int64)
         data[..., :kept], samples[:kept] = self._data[..., old], self._samples[old]
         self._data, self._samples, self._filled = data, samples, kept
+
+
+def late_columns(signal: Signal) -> int:
+    """How many columns may have passed by the time that a state's change is heard of."""
+    return math.ceil(limits.HORIZON_SECONDS * signal.rate) + 1
 
 
 def on_grid(samples: Array, signal: Signal, every: int) -> Array:

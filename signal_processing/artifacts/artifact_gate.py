@@ -8,7 +8,8 @@ from bciloop.modules import Block, Change, Examples, Filter, InputError, Paramet
 from bciloop.modules.errors import listed
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.artifacts.centres import EDGES, band_powers, find_centres, nearness
-from bciloop.signal_processing.history import History, on_grid
+from bciloop.signal_processing.rows import present_rows
+from bciloop.signal_processing.segments.windows import Windows
 
 KINDS = ("blink", "muscle")
 
@@ -39,17 +40,13 @@ class ArtifactGate(Filter):
                 "Put it first in the chain."
             )
         everywhere = signal.of_type("eeg") or list(range(signal.channel_count))
-        self._sites = [
-            signal.index(self.eyes) or _found(signal, _EYES) or signal.of_type("eog") or everywhere,
-            signal.index(self.muscles) or _found(signal, _MUSCLES) or everywhere,
-        ]
+        eyes = signal.index(self.eyes) or present_rows(signal, _EYES) or signal.of_type("eog")
+        muscles = signal.index(self.muscles) or present_rows(signal, _MUSCLES)
+        self._sites = [eyes or everywhere, muscles or everywhere]
         self._length, self._step = round(signal.rate), round(_STEP_SECONDS * signal.rate)
+        segments = _segmenter(signal).output
         self._detections = bool(self.paradigm.facts.get("detections"))
-        if not self._detections:
-            return signal
-        first = signal.span[0] - round((self._length - 1) * signal.source_rate / signal.rate)
-        rate = signal.rate / self._step
-        return replace(signal.as_features(KINDS), rate=rate, span=(first, signal.span[1]))
+        return segments.as_features(KINDS) if self._detections else signal
 
     def fit(self, examples: Examples) -> None:
         lasts = np.arange(self._length - 1, len(examples.samples), self._step)
@@ -73,7 +70,8 @@ class ArtifactGate(Filter):
                 )
 
     def start(self) -> None:
-        self._history = History(self.input.shape, self._length)
+        self._segments = _segmenter(self.input)
+        self._segments.start()
         self._causes: dict[str, bool] = {}
         self._counts = dict.fromkeys(("segments", *KINDS), 0)
 
@@ -88,19 +86,15 @@ class ArtifactGate(Filter):
 
     def _judge(self, block: Block) -> tuple[Array, Array]:
         """The last samples of the segments that end in the block, and their scores."""
-        history = self._history
-        history.add(block)
-        due = np.flatnonzero(on_grid(block.samples, self.input, self._step))
-        lasts = len(history) - block.count + due
-        lasts = lasts[lasts >= self._length - 1]
-        if not len(lasts):
-            return lasts, np.empty((len(KINDS), 0))
-        powers = band_powers(history.stretches(lasts - self._length + 1, self._length), self._sites)
-        scores = nearness(powers, self.clean_, self.artifact_)
-        self._counts["segments"] += len(lasts)
+        segments = self._segments.process(block)
+        if not segments.count:
+            return segments.samples, np.empty((len(KINDS), 0))
+
+        scores = nearness(band_powers(segments.data, self._sites), self.clean_, self.artifact_)
+        self._counts["segments"] += segments.count
         for kind, own in zip(KINDS, scores, strict=True):
             self._counts[kind] += int((own > 0).sum())
-        return history.samples[lasts], scores
+        return segments.samples, scores
 
     def _marked(self, block: Block, samples: Array, artifacts: Array) -> Block:
         """Missing samples are Invalid too, so the two causes share one series of changes."""
@@ -120,8 +114,10 @@ class ArtifactGate(Filter):
         return replace(block, changes=tuple(sorted(changes, key=lambda change: change.sample)))
 
 
-def _found(signal: Signal, names: tuple[str, ...]) -> list[int]:
-    return [row for row in map(signal.find, names) if row is not None]
+def _segmenter(signal: Signal) -> Windows:
+    windows = Windows(length=1, step=_STEP_SECONDS)
+    windows.connect(signal)
+    return windows
 
 
 def _is_mark(change: Change) -> bool:

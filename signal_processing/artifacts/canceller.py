@@ -4,14 +4,13 @@ from abc import abstractmethod
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import butter
 
 from bciloop.modules import Block, Filter, Microvolts, Parameter, ParameterError, Seconds, Signal
 from bciloop.modules.errors import listed
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.artifacts.eye_regression import forehead_rows
 from bciloop.signal_processing.history import on_grid
-from bciloop.signal_processing.temporal.sections import Sections
+from bciloop.signal_processing.rows import FOREHEAD, present_rows
+from bciloop.signal_processing.temporal.sections import butterworth
 
 _LESSONS_A_SECOND = 64  # a blink has nothing faster, and the cost stays the same at any rate
 # In hertz. Drifts must not be learned from, but a blink's slow part must be cancelled too.
@@ -65,9 +64,7 @@ class Canceller(Filter):
 
     def configure(self, signal: Signal) -> Signal:
         signal.require_continuous()
-        usual = forehead_rows(signal)
-        if signal.find("Fpz") is not None:
-            usual = usual[:1]
+        usual = present_rows(signal, ["Fpz"]) or present_rows(signal, FOREHEAD)
         self._forehead = signal.index(self.eyes) or usual or signal.of_type("eog")
         self._cleaned = [row for row in signal.of_type("eeg") if row not in self._forehead]
         if not self._forehead or not self._cleaned:
@@ -84,10 +81,8 @@ class Canceller(Filter):
         return signal.pick(self._kept)
 
     def start(self) -> None:
-        self._quick, self._slow = (
-            Sections(butter(1, edge, "highpass", fs=self.input.rate, output="sos"))
-            for edge in (_LEARNED_FROM, _CANCELLED_FROM)
-        )
+        self._quick = butterworth(1, self.input.rate, low=_LEARNED_FROM)
+        self._slow = butterworth(1, self.input.rate, low=_CANCELLED_FROM)
         self._past = np.zeros((2, len(self._forehead), (self.taps - 1) * self._step))
 
     def process(self, block: Block) -> Block:

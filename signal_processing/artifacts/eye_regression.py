@@ -5,10 +5,10 @@ import numpy as np
 from bciloop.modules import Examples, InputError, Parameter, ParameterError, Signal
 from bciloop.modules.errors import listed
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.rows import FOREHEAD, present_rows
 from bciloop.signal_processing.spatial.weighting import Weighting
 
 _LAG_SECONDS = 0.1  # about the rise of a blink
-_FOREHEAD = ("Fpz", "Fp1", "Fp2")
 _LARGE = 90  # percentile of the eyes' changes above which they outweigh the EEG at the same site
 
 
@@ -28,7 +28,8 @@ class EyeRegression(Weighting):
 
     def design(self, signal: Signal) -> tuple[Signal, Array]:
         signal.require_continuous()
-        self._eyes = signal.index(self.eyes) or signal.of_type("eog") or forehead_rows(signal)
+        usual = signal.of_type("eog") or present_rows(signal, FOREHEAD)
+        self._eyes = signal.index(self.eyes) or usual
         self._others = [row for row in range(signal.channel_count) if row not in self._eyes]
         if not self._eyes or not self._others:
             raise ParameterError(
@@ -48,8 +49,3 @@ class EyeRegression(Weighting):
         sizes = np.abs(changes[self._eyes]).sum(axis=0)
         large = changes[:, sizes >= np.percentile(sizes, _LARGE)]
         self.shares_ = np.linalg.lstsq(large[self._eyes].T, large[self._others].T, rcond=1e-6)[0].T
-
-
-def forehead_rows(signal: Signal) -> list[int]:
-    """Those of Fpz, Fp1 and Fp2 that are there, in that order."""
-    return [row for row in map(signal.find, _FOREHEAD) if row is not None]

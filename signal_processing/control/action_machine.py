@@ -9,7 +9,7 @@ from bciloop.modules.errors import listed
 from bciloop.modules.scores import best, class_scores
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.history import on_grid
-from bciloop.signal_processing.learning.neutral import neutral_class
+from bciloop.signal_processing.learning.classes import rest_class
 
 _MOST_CONFUSION = 0.5  # beyond it the wait would grow without bound
 
@@ -20,7 +20,7 @@ class ActionMachine(Filter):
     p is how often a was mistaken for b in the last training, so the machine quickens as the user
     improves (Garcia Molina 2004). Every `period` it passes on the evidence, and adds the channel
     "action": the index of the class. A window that is missing, as after an artifact, gives no
-    column, and the action is neutral after it unless it is proposed again at once.
+    column, and the action is rest after it unless it is proposed again at once.
     """
 
     period: Seconds = Parameter("2 s", gt=0, le=60, help="Time from one decision to the next")
@@ -29,16 +29,16 @@ class ActionMachine(Filter):
     )
 
     def configure(self, signal: Signal) -> Signal:
-        classes, neutral = self.paradigm.classes, neutral_class(self.paradigm)
+        classes, rest = self.paradigm.classes, rest_class(self.paradigm)
         count = len(classes)
-        if neutral is None:
+        if rest is None:
             raise InputError('it needs a task with a class "rest", such as mental-control.')
         if not signal.rate or (signal.shape != (count,) and (count, signal.shape) != (2, (1,))):
             raise InputError(
                 f"it needs evidence for {listed(classes)} from windows. "
                 "Put a decoder before it, such as kernel-spheres."
             )
-        self._neutral, self._every = neutral, max(round(self.period * signal.rate), 1)
+        self._rest, self._every = rest, max(round(self.period * signal.rate), 1)
         return replace(signal.as_features((*classes, "action")), rate=signal.rate / self._every)
 
     def fit(self, examples: Examples) -> None:
@@ -62,7 +62,7 @@ class ActionMachine(Filter):
         return np.asarray(np.ceil(needed - 1e-9))
 
     def start(self) -> None:
-        self._action = self._proposed = self._neutral
+        self._action = self._proposed = self._rest
         self._streak, self._last = 0, -np.inf
 
     def process(self, block: Block) -> Block:
@@ -77,7 +77,7 @@ class ActionMachine(Filter):
         missed = sample - self._last > 1.5 * self.output.source_rate / self.output.rate
         self._last = sample
         if proposed is None or (missed and proposed != self._action):
-            self._action, self._streak = self._neutral, 0
+            self._action, self._streak = self._rest, 0
         if proposed is not None:
             self._streak = self._streak + 1 if proposed == self._proposed else 1
             self._proposed = proposed

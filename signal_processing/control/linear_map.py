@@ -8,7 +8,7 @@ import numpy as np
 from bciloop.modules import Block, Filter, InputError, Parameter, ParameterError, Signal
 from bciloop.modules.signal import Array
 from bciloop.modules.units import HERTZ, SECOND
-from bciloop.signal_processing.spatial.spatial_matrix import channel_row
+from bciloop.signal_processing.rows import channel_row
 
 
 @dataclass(frozen=True)

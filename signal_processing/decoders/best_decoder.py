@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from bciloop.modules import Examples, Parameter, ParameterError, Signal
-from bciloop.modules.errors import InputError
+from bciloop.modules import Examples, InputError, Parameter, ParameterError, Signal
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
-from bciloop.signal_processing.decoders.inner import held_out_accuracy, inner_decoder
+from bciloop.signal_processing.decoders.inner import decoder_accuracy, inner_decoder
 from bciloop.signal_processing.learning.splits import Split, inner_splits
 
 
@@ -45,6 +44,6 @@ class BestDecoder(Decoder):
 
     def _accuracy(self, name: str, examples: Examples, splits: list[Split]) -> float:
         try:
-            return held_out_accuracy(lambda: self._make(name), examples, splits)
+            return decoder_accuracy(lambda: self._make(name), examples, splits)
         except InputError:
             return 0.0  # it cannot learn from so few, but another may

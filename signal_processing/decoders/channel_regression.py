@@ -3,7 +3,7 @@
 import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Signal
-from bciloop.signal_processing.decoders.decoder import classified
+from bciloop.signal_processing.learning.classes import classified, require_classes
 
 
 class ChannelRegression(Filter):
@@ -14,8 +14,9 @@ class ChannelRegression(Filter):
     """
 
     def configure(self, signal: Signal) -> Signal:
-        if not signal.elements or len(self.paradigm.classes) < 2:
-            raise InputError("it needs a spectrum for each channel, and a task with two classes.")
+        require_classes(self.paradigm)
+        if not signal.elements:
+            raise InputError("it needs a spectrum for each channel. Put ar-spectrum before it.")
         return signal.as_features(signal.channels)
 
     def fit(self, examples: Examples) -> None:

@@ -9,13 +9,10 @@ from scipy.special import softmax
 from bciloop.modules import Examples, InputError, Parameter, Signal
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
-from bciloop.signal_processing.decoders.inner import (
-    class_evidence,
-    held_out_accuracy,
-    inner_decoder,
-)
-from bciloop.signal_processing.features.electrode_rows import rows_by_electrode
+from bciloop.signal_processing.decoders.inner import class_evidence, decoder_accuracy, inner_decoder
 from bciloop.signal_processing.learning.splits import inner_splits
+from bciloop.signal_processing.learning.standardising import ALL_FLAT
+from bciloop.signal_processing.rows import rows_by_electrode
 
 _TIE_BREAK = 1e-3  # the share of a vote that follows the decoder's probabilities
 _LEAST_WEIGHT = 0.01
@@ -56,7 +53,7 @@ class ChannelVote(Decoder):
             weights.append(self._weight(rows, own) if self.weights == "accuracy" else 1.0)
             voter.learn(own)
         if not any(weights):
-            raise InputError("every channel is flat. Check the electrodes.")
+            raise InputError(ALL_FLAT)
         self.votes_ = np.array(weights) * np.count_nonzero(weights) / sum(weights)
         self.learned_: list[dict[str, Any]] = [one.learned() for one in self._voters.values()]
 
@@ -75,5 +72,5 @@ class ChannelVote(Decoder):
 
     def _weight(self, rows: Array, examples: Examples) -> float:
         splits = inner_splits(examples, self.input.span)
-        accuracy = held_out_accuracy(lambda: self._make(rows), examples, splits)
+        accuracy = decoder_accuracy(lambda: self._make(rows), examples, splits)
         return max(accuracy - 1 / len(self.paradigm.classes), _LEAST_WEIGHT)

@@ -1,7 +1,6 @@
 """What all decoders of classes share."""
 
 from abc import abstractmethod
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -10,6 +9,8 @@ from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Sign
 from bciloop.modules.paradigm import TARGET_CLASSES
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.calibration import calibration_line
+from bciloop.signal_processing.decoders.finite import where_finite
+from bciloop.signal_processing.learning.classes import classified, require_classes
 from bciloop.signal_processing.learning.splits import inner_splits
 
 
@@ -37,12 +38,7 @@ class Decoder(Filter):
         """From (trials, channels[, elements]) to (trials, classes), or (trials,) for two."""
 
     def configure(self, signal: Signal) -> Signal:
-        classes = self.paradigm.classes
-        if len(classes) < 2:
-            raise InputError(
-                "it needs a task with at least two classes. For a recording made elsewhere, "
-                "name them with --labels."
-            )
+        classes = require_classes(self.paradigm)
         return signal.as_features(classes[1:] if len(classes) == 2 else classes)
 
     def fit(self, examples: Examples) -> None:
@@ -58,11 +54,7 @@ class Decoder(Filter):
     def process(self, block: Block) -> Block:
         if not block.count:
             return block.empty(self.output)
-        trials = block.trials
-        finite = np.isfinite(trials).reshape(block.count, -1).all(axis=1)
-        output = np.full((self.output.channel_count, block.count), np.nan)
-        if finite.any():
-            output[:, finite] = self._scores(trials[finite]).T
+        output = where_finite(self._scores, block, self.output)
         if hasattr(self, "calibration_"):
             output = self.calibration_[0] * output + self.calibration_[1]
         return block.with_data(output)
@@ -84,21 +76,3 @@ class Decoder(Filter):
                 scores[scored] = self._scores(examples.trials[scored]).ravel()
         known = np.isfinite(scores)
         return calibration_line(scores[known], examples.labels[known])
-
-
-def classified(examples: Examples, classes: tuple[str, ...]) -> Examples:
-    """The usable examples with integer labels, or an error that names the class that is short."""
-    usable = examples.labelled()
-    labels = usable.labels.astype(int)
-    counts = np.bincount(labels, minlength=len(classes))
-    if len(counts) > len(classes):
-        raise InputError(
-            f"the recording has {len(counts)} classes, but the task has {len(classes)}."
-        )
-    for name, count in zip(classes, counts, strict=True):
-        if count < 2:
-            raise InputError(
-                f'the training data have {count} examples of "{name}", and it takes at least 2. '
-                "Train on a run with cued targets, or name a recording's markers with --labels."
-            )
-    return replace(usable, labels=labels)

@@ -8,10 +8,10 @@ import numpy as np
 from bciloop.modules import Examples, Filter, InputError, Paradigm, ParameterError, Signal
 from bciloop.modules.errors import suggest
 from bciloop.modules.plugins.lookup import built_ins, find_plugin
-from bciloop.modules.scores import balanced_accuracy, class_scores
+from bciloop.modules.scores import class_scores
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
-from bciloop.signal_processing.learning.splits import Split
+from bciloop.signal_processing.learning.splits import Split, held_out_accuracy
 
 
 def inner_decoder(
@@ -50,14 +50,12 @@ def class_evidence(decoder: Decoder, trials: Array) -> Array:
     return class_scores(decoder.evidence(trials).reshape(len(trials), -1).T).T
 
 
-def held_out_accuracy(
-    make: Callable[[], Decoder], examples: Examples, splits: list[Split]
-) -> float:
-    """The balanced accuracy of a new decoder for each split."""
-    truths, guesses = [], []
-    for fitted, scored in splits:
+def decoder_accuracy(make: Callable[[], Decoder], examples: Examples, splits: list[Split]) -> float:
+    """The held-out accuracy of a new decoder for each split."""
+
+    def guess(fitted: Array, scored: Array) -> Array:
         decoder = make()
         decoder.learn(examples.select(fitted))
-        guesses.append(class_evidence(decoder, examples.trials[scored]).argmax(axis=1))
-        truths.append(examples.labels[scored])
-    return balanced_accuracy(np.concatenate(truths), np.concatenate(guesses))
+        return np.asarray(class_evidence(decoder, examples.trials[scored]).argmax(axis=1))
+
+    return held_out_accuracy(examples.labels, splits, guess)

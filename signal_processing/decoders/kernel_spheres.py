@@ -1,16 +1,17 @@
 """A sphere in kernel space for each task."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
-from bciloop.modules.scores import balanced_accuracy
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.learning.neutral import neutral_class, task_classes, task_examples
-from bciloop.signal_processing.learning.sphere import Sphere, smallest_sphere
-from bciloop.signal_processing.learning.splits import Split, inner_splits
+from bciloop.signal_processing.learning.classes import rest_class, task_classes, task_examples
+from bciloop.signal_processing.learning.smallest_sphere import Sphere, smallest_sphere
+from bciloop.signal_processing.learning.splits import Split, held_out_accuracy, inner_splits
+from bciloop.signal_processing.learning.standardising import ALL_FLAT
 
 _WIDTHS = (32.0, 16.0, 8.0, 4.0, 2.0, 1.0)  # times the spread; of equals the smoothest wins
 _MOST_TO_COMPARE, _MOST_TO_FIT = 400, 3000  # examples; the work grows with their square
@@ -56,7 +57,7 @@ class KernelSpheres(Filter):
             features, own = usable.trials[:, rows], usable.labels == label
             spread = float(np.sqrt(features.var(axis=0).sum()))
             if not spread:
-                raise InputError("every feature is flat. Check the electrodes.")
+                raise InputError(ALL_FLAT)
             width = self.width
             if width == "auto":
                 width = self._best_width(_thinned(usable, _MOST_TO_COMPARE), label, rows, spread)
@@ -71,14 +72,11 @@ class KernelSpheres(Filter):
         """
         usable = _thinned(task_examples(examples, self.paradigm), _MOST_TO_FIT)
         splits = inner_splits(usable, self.input.span, 3)
-        self.spheres_ = [
-            vars(
-                self._renewed(
-                    Sphere(**kept), usable.trials[:, rows], usable.labels == label, splits
-                )
-            )
+        renewed = [
+            self._renewed(Sphere(**kept), usable.trials[:, rows], usable.labels == label, splits)
             for label, rows, kept in zip(self._tasks, self._rows, self.spheres_, strict=True)
         ]
+        self.spheres_ = [vars(sphere) for sphere in renewed]
 
     def process(self, block: Block) -> Block:
         if not block.count:
@@ -87,8 +85,8 @@ class KernelSpheres(Filter):
             Sphere(**kept).depth(block.trials[:, rows])
             for kept, rows in zip(self.spheres_, self._rows, strict=True)
         ]
-        if (neutral := neutral_class(self.paradigm)) is not None:
-            depths.insert(neutral, -np.max(depths, axis=0))
+        if (rest := rest_class(self.paradigm)) is not None:
+            depths.insert(rest, -np.max(depths, axis=0))
         return block.with_data(np.where(np.isfinite(block.data).all(axis=0), depths, np.nan))
 
     def _renewed(self, old: Sphere, features: Array, own: Array, splits: list[Split]) -> Sphere:
@@ -105,11 +103,12 @@ class KernelSpheres(Filter):
             return smallest_sphere(features[kept], own[kept], old.width, costs, *tolerance)
 
         def score(make: Callable[..., Sphere]) -> float:
-            depths = [make(fitted, _ROUGH).depth(features[scored]) for fitted, scored in splits]
-            truth = np.concatenate([own[scored] for _, scored in splits])
-            return balanced_accuracy(truth, np.concatenate(depths) > 0)
+            return held_out_accuracy(
+                own, splits, lambda fitted, scored: make(fitted, _ROUGH).depth(features[scored]) > 0
+            )
 
-        return max((extended, fresh, lambda *_: old), key=score)(slice(None))
+        best = max((extended, fresh, lambda *_: old), key=score)
+        return best(slice(None))
 
     def _first_costs(self, own: Array) -> tuple[float, float]:
         return 1 / (self.outliers * own.sum()), 1 / max(self.artifacts * (~own).sum(), 1)
@@ -117,17 +116,13 @@ class KernelSpheres(Filter):
     def _best_width(self, examples: Examples, label: int, rows: list[int], spread: float) -> float:
         features, own = examples.trials[:, rows], examples.labels == label
         splits = inner_splits(examples, self.input.span, 3)
-        truth = np.concatenate([own[scored] for _, scored in splits])
 
-        def score(width: float) -> float:
-            inside = []
-            for fitted, scored in splits:
-                costs = self._first_costs(own[fitted])
-                made = smallest_sphere(features[fitted], own[fitted], width * spread, costs, _ROUGH)
-                inside.append(made.depth(features[scored]) > 0)
-            return balanced_accuracy(truth, np.concatenate(inside))
+        def inside(width: float, fitted: Array, scored: Array) -> Array:
+            costs = self._first_costs(own[fitted])
+            made = smallest_sphere(features[fitted], own[fitted], width * spread, costs, _ROUGH)
+            return made.depth(features[scored]) > 0
 
-        return max(_WIDTHS, key=score)
+        return max(_WIDTHS, key=lambda one: held_out_accuracy(own, splits, partial(inside, one)))
 
 
 def _thinned(examples: Examples, most: int) -> Examples:

@@ -8,8 +8,8 @@ from bciloop.modules import Examples, InputError, Parameter
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
 from bciloop.signal_processing.learning.distances import class_means
+from bciloop.signal_processing.learning.standardising import ALL_FLAT, MAD_TO_SIGMA
 
-_MAD_TO_SIGMA = 1.4826
 _MOST_FEATURES = 8192
 _LEAST_GAIN = 0.05
 
@@ -59,12 +59,12 @@ class Lda(Decoder):
         medians = np.array([np.median(trials[labels == k], axis=0) for k in np.unique(labels)])
         deviations = np.abs(trials - medians[labels])
         axes = (0, 2) if timed else (0,)
-        spread = _MAD_TO_SIGMA * np.median(deviations, axis=axes, keepdims=True)[0]
+        spread = MAD_TO_SIGMA * np.median(deviations, axis=axes, keepdims=True)[0]
         spread = np.where(spread > 0, spread, trials.std(axis=axes, keepdims=True)[0])
         # What a filter leaves of a flat channel is rounding error, which must not be scaled up.
         alive = spread > (1e-6 * np.median(spread[spread > 0]) if timed and spread.any() else 0)
         if not alive.any():
-            raise InputError("every channel is flat. Check the electrodes.")
+            raise InputError(ALL_FLAT)
         reach = self.clip * spread if self.clip else np.inf
         self.lowest_, self.highest_ = medians.min(axis=0) - reach, medians.max(axis=0) + reach
         self.centre_ = medians.mean(axis=0)

@@ -4,25 +4,23 @@ from typing import Literal
 
 import numpy as np
 
-from bciloop.modules import Examples, InputError, Parameter
+from bciloop.modules import InputError, Parameter
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.decoders.decoder import Decoder
+from bciloop.signal_processing.decoders.on_features import OnFeatures
 from bciloop.signal_processing.learning.distances import class_means
-from bciloop.signal_processing.learning.standardising import Standardiser
 
 _RIDGE = 1e-6
 
 
-class Mahalanobis(Decoder):
+class Mahalanobis(OnFeatures):
     """The evidence for a class is -(x - mean)' inverse(C) (x - mean) / 2, for a few features."""
 
     covariance: Literal["pooled", "own"] = Parameter(
         "pooled", help="One C for all classes, or each its own"
     )
 
-    def learn(self, examples: Examples) -> None:
-        standardise, labels = Standardiser.of(examples.trials), examples.labels
-        features, counts = standardise(examples.trials), np.bincount(labels)
+    def train(self, features: Array, labels: Array, seed: int) -> None:
+        counts = np.bincount(labels)
         freedom = counts.min() - 1 if self.covariance == "own" else len(labels) - len(counts)
         if features.shape[1] > freedom:
             raise InputError(
@@ -35,8 +33,8 @@ class Mahalanobis(Decoder):
             own = residuals[labels == label] if self.covariance == "own" else residuals
             covariance = own.T @ own / (len(own) - 1) + _RIDGE * np.eye(own.shape[1])
             whitenings.append(np.linalg.inv(np.linalg.cholesky(covariance)).T)
-        self.whitenings_, self.scaling_ = np.array(whitenings), vars(standardise)
+        self.whitenings_ = np.array(whitenings)
 
-    def evidence(self, trials: Array) -> Array:
-        offsets = Standardiser(**self.scaling_)(trials) - self.means_[:, None]
+    def judge(self, features: Array) -> Array:
+        offsets = features - self.means_[:, None]
         return np.asarray(-((offsets @ self.whitenings_) ** 2).sum(axis=-1).T / 2)

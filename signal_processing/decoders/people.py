@@ -1,14 +1,17 @@
 """A decoder whose classes are whoever was enrolled."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Paradigm, Parameter, Signal
 from bciloop.modules.errors import listed
-from bciloop.signal_processing.decoders.decoder import Decoder, classified
+from bciloop.signal_processing.decoders.decoder import Decoder
+from bciloop.signal_processing.decoders.finite import where_finite
 from bciloop.signal_processing.decoders.inner import class_evidence, inner_decoder
+from bciloop.signal_processing.learning.classes import classified
 
 _UNKNOWN = ("nobody", "nobody else")
 
@@ -49,11 +52,8 @@ class People(Filter):
     def process(self, block: Block) -> Block:
         if not block.count:
             return block.empty(self.output)
-        finite = np.isfinite(block.trials).reshape(block.count, -1).all(axis=1)
-        evidence = np.full((self.output.channel_count, block.count), np.nan)
-        if finite.any():
-            evidence[:, finite] = class_evidence(self._decoder, block.trials[finite]).T
-        return block.with_data(evidence)
+        evidence = partial(class_evidence, self._decoder)
+        return block.with_data(where_finite(evidence, block, self.output))
 
     def _make(self, people: tuple[str, ...]) -> Decoder:
         return inner_decoder(self, self.decoder, self.settings, self.input, Paradigm(people))

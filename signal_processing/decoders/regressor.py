@@ -7,6 +7,7 @@ import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Signal
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.decoders.finite import where_finite
 from bciloop.signal_processing.learning.standardising import Standardiser
 
 _LEAST_EXAMPLES = 4
@@ -47,8 +48,7 @@ class Regressor(Filter):
     def process(self, block: Block) -> Block:
         if not block.count:
             return block.empty(self.output)
-        features = Standardiser(**self.scaling_)(block.trials)
-        finite = np.isfinite(features).all(axis=1)
-        output = np.full((self.output.channel_count, block.count), np.nan)
-        output[:, finite] = self.predict(features[finite]).T
-        return block.with_data(output)
+        return block.with_data(where_finite(self._values, block, self.output))
+
+    def _values(self, trials: Array) -> Array:
+        return self.predict(Standardiser(**self.scaling_)(trials))

@@ -7,7 +7,9 @@ import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.learning.classes import REST
 from bciloop.signal_processing.learning.mixture import fit_mixture, monomials
+from bciloop.signal_processing.learning.standardising import ALL_FLAT
 
 _FEWEST_EXAMPLES = 20
 _LEAST_AMPLITUDE = 1e-5  # below it lies only what filters leave of a flat channel
@@ -45,10 +47,10 @@ class Sigfried(Filter):
         return signal.as_features(signal.channels)
 
     def fit(self, examples: Examples) -> None:
-        name = self.paradigm.classes[0] if self.paradigm.classes else "rest"
+        name = self.paradigm.classes[0] if self.paradigm.classes else REST
         data = self._modelled(examples, name)
         # Movement lowers amplitudes, which a model of rest sees only in their logarithms.
-        self.logarithm_ = name.lower() == "rest" if self.logarithm is None else self.logarithm
+        self.logarithm_ = name.lower() == REST if self.logarithm is None else self.logarithm
         if self.logarithm_ and (data < 0).any():
             raise InputError("its features are logarithms already. Set logarithm = false.")
         self.centre_, self.scale_ = 0.0, 1.0
@@ -56,7 +58,7 @@ class Sigfried(Filter):
         spread = values.std(axis=1, keepdims=True)
         alive = (spread > 0) & (np.abs(data).max(axis=(1, 2), keepdims=True) > _LEAST_AMPLITUDE)
         if not alive.any():
-            raise InputError("every channel is flat. Check the electrodes.")
+            raise InputError(ALL_FLAT)
         self.centre_ = values.mean(axis=1, keepdims=True)
         self.scale_ = np.divide(1, spread, out=np.zeros_like(spread), where=alive)
         self._fit_mixtures(self._features(data), examples.seed)

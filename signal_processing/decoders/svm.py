@@ -1,15 +1,15 @@
 """Support vector machine."""
 
+from functools import partial
 from itertools import product
 from typing import Literal
 
 import numpy as np
 
 from bciloop.modules import Examples, Parameter
-from bciloop.modules.scores import balanced_accuracy
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
-from bciloop.signal_processing.learning.splits import inner_splits
+from bciloop.signal_processing.learning.splits import evenly, held_out_accuracy, inner_splits
 from bciloop.signal_processing.learning.standardising import Standardiser
 from bciloop.signal_processing.learning.support_vectors import (
     Kernel,
@@ -62,17 +62,17 @@ class Svm(Decoder):
 
     def _search(self, features: Array, examples: Examples) -> tuple[float, float]:
         splits, labels = inner_splits(examples, self.input.span), examples.labels
-        truth = np.concatenate([labels[scored] for _, scored in splits])
         factors = product(_GAMMAS[:1] if self.kernel == "linear" else _GAMMAS, _COSTS)
         grid = [(self.cost * cost, self.gamma * gamma) for gamma, cost in factors]
+
+        def guess(cost: float, gamma: float, fitted: Array, scored: Array) -> Array:
+            machines = self._train(features[fitted], labels[fitted], cost, gamma)
+            return machines.predict(features[scored], self._kernel(gamma))
+
         scores = []
         for done, (cost, gamma) in enumerate(grid):
             self.progress(done, len(grid))
-            guesses = []
-            for fitted, scored in splits:
-                machines = self._train(features[fitted], labels[fitted], cost, gamma)
-                guesses.append(machines.predict(features[scored], self._kernel(gamma)))
-            scores.append(balanced_accuracy(truth, np.concatenate(guesses)))
+            scores.append(held_out_accuracy(labels, splits, partial(guess, cost, gamma)))
         return grid[int(np.argmax(scores))]
 
     def _thinned(self, examples: Examples) -> Examples:
@@ -80,10 +80,8 @@ class Svm(Decoder):
         labels = examples.labels
         if len(labels) <= _MOST_EXAMPLES:
             return examples
-        share, kept = _MOST_EXAMPLES // (labels.max() + 1), []
-        for label in np.unique(labels):
-            own = np.flatnonzero(labels == label)
-            kept.append(own[np.linspace(0, len(own) - 1, min(share, len(own))).astype(int)])
+        share = _MOST_EXAMPLES // (labels.max() + 1)
+        kept = [evenly(np.flatnonzero(labels == label), share) for label in np.unique(labels)]
         chosen = np.sort(np.concatenate(kept))
         self.note(f"it is trained on {len(chosen)} of the {len(labels)} examples, evenly spread.")
         return examples.select(chosen)

@@ -17,6 +17,7 @@ from bciloop.modules import (
 )
 from bciloop.modules.signal import Array
 from bciloop.modules.trigger import CLASSES, Trigger
+from bciloop.signal_processing.decoders.finite import where_finite
 from bciloop.signal_processing.joining import flattened
 from bciloop.signal_processing.learning.false_alarms import FalseAlarms
 from bciloop.signal_processing.learning.linear_design import LinearDesign
@@ -88,16 +89,16 @@ class Switch(Filter):
     def process(self, block: Block) -> Block:
         if not block.count:
             return block.empty(self.output)
-        features = block.trials.reshape(block.count, -1)
-        usable = np.isfinite(features).all(axis=1)
-        evidence = np.where(usable, 0.0, np.nan)
-        if usable.any():
-            for (design, rows), learned, weight in zip(
-                self._members, self.designs_, self.weights_, strict=True
-            ):
-                evidence[usable] += weight * design.evidence(learned, features[usable][:, rows])
-        smoothed = _smoothed(self._smooth, evidence)
+        smoothed = _smoothed(self._smooth, where_finite(self._evidence, block, self.output)[0])
         return block.with_data((smoothed[None] - self._threshold) / self.spread_)
+
+    def _evidence(self, trials: Array) -> Array:
+        features, evidence = trials.reshape(len(trials), -1), np.zeros(len(trials))
+        for (design, rows), learned, weight in zip(
+            self._members, self.designs_, self.weights_, strict=True
+        ):
+            evidence += weight * design.evidence(learned, features[:, rows])
+        return evidence
 
     def _smoother(self) -> Smooth | None:
         if not self.smoothing:

@@ -7,10 +7,10 @@ import numpy as np
 from bciloop.modules import Examples, InputError, Parameter, Signal
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.regressor import Regressor
+from bciloop.signal_processing.learning.subtractive_clustering import subtractive_clusters
 
 _MOST_CLUSTERED = 1000
 _MOST_FEATURES = 100
-_SQUASH, _REJECT = 1.5, 0.15  # as Chiu has them
 
 
 class TakagiSugeno(Regressor):
@@ -64,24 +64,6 @@ class TakagiSugeno(Regressor):
     def predict(self, features: Array) -> Array:
         shares = _shares(_offsets(features, self.centres_, self.widths_))
         return np.asarray(self.mean_ + self.size_ * _design(features, shares) @ self.outputs_)
-
-
-def subtractive_clusters(points: Array, radius: float, most: int) -> list[int]:
-    """Which of (points, dimensions) are centres: the most crowded, then what it leaves."""
-    from scipy.spatial.distance import cdist
-
-    distances = cdist(points, points) / radius
-    potentials = np.exp(-4 * distances**2).sum(axis=1)
-    highest, centres = potentials.max(), list[int]()
-    while len(centres) < most and (potential := potentials.max()) >= _REJECT * highest:
-        best = int(potentials.argmax())
-        share = potential / highest
-        if share <= 0.5 and share + distances[best, centres].min() < 1:  # weak, and near another
-            potentials[best] = 0
-            continue
-        centres.append(best)
-        potentials -= potential * np.exp(-4 * (distances[best] / _SQUASH) ** 2)
-    return centres
 
 
 def error_and_gradient(

@@ -4,10 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
+from bciloop.modules import Block, Examples, Filter, Parameter, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.decoders.decoder import classified
 from bciloop.signal_processing.joining import flattened
+from bciloop.signal_processing.learning.classes import classified, require_classes
+from bciloop.signal_processing.learning.distances import class_means, within_covariance
 from bciloop.signal_processing.learning.genetic import Bits, GeneticSearch
 from bciloop.signal_processing.learning.ranking import bhattacharyya
 from bciloop.signal_processing.learning.splits import Split, inner_splits
@@ -32,8 +33,7 @@ class BestFeatures(Filter):
     )
 
     def configure(self, signal: Signal) -> Signal:
-        if len(self.paradigm.classes) < 2:
-            raise InputError("it needs a task with classes. Name a recording's with --labels.")
+        require_classes(self.paradigm)
         names = flattened(signal).channels
         chosen = self.chosen_ if self.ready else range(min(self.keep, len(names)))
         return signal.as_features(names[index] for index in chosen)
@@ -76,9 +76,7 @@ class _Fitness:
         self._splits, truths = [], []
         for fitted, scored in splits:
             own, classes = features[fitted], labels[fitted]
-            means = np.array([own[classes == k].mean(axis=0) for k in np.unique(labels)])
-            residuals = own - means[classes]
-            covariance = residuals.T @ residuals / len(own) + _RIDGE * np.eye(own.shape[1])
+            means, covariance = class_means(own, classes), within_covariance(own, classes, _RIDGE)
             self._splits.append((means, covariance, features[scored]))
             truths.append(labels[scored])
         self._truth = np.concatenate(truths)

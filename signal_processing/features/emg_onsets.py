@@ -1,14 +1,11 @@
 """Muscle activity, as evidence for a switch."""
 
-from typing import Any, ClassVar
-
 import numpy as np
-from scipy.signal import butter
 
 from bciloop.modules import Block, Filter, InputError, Microvolts, Parameter, Signal
 from bciloop.modules.electrodes import channel_type
 from bciloop.modules.errors import listed
-from bciloop.signal_processing.temporal.sections import Sections
+from bciloop.signal_processing.temporal.sections import butterworth
 
 _HIGH_PASS, _ENVELOPE = 20, 5  # hertz
 
@@ -22,7 +19,7 @@ class EmgOnsets(Filter):
     muscles: list[str] = Parameter([], help="By default the channels with EMG in their name")
     threshold: Microvolts = Parameter("30 uV", gt=0, live=True, help="RMS of a movement's start")
 
-    example: ClassVar[dict[str, Any]] = {"muscles": ["C3"]}
+    example = {"muscles": ["C3"]}
 
     def configure(self, signal: Signal) -> Signal:
         signal.require_continuous()
@@ -36,8 +33,8 @@ class EmgOnsets(Filter):
 
     def start(self) -> None:
         rate = self.input.rate
-        self._fast = Sections(butter(4, _HIGH_PASS, "highpass", fs=rate, output="sos"))
-        self._envelope = Sections(butter(1, _ENVELOPE, fs=rate, output="sos"))
+        self._fast = butterworth(4, rate, low=_HIGH_PASS)
+        self._envelope = butterworth(1, rate, high=_ENVELOPE)
 
     def process(self, block: Block) -> Block:
         power = self._envelope.apply(self._fast.apply(block.data[self._rows]) ** 2)

@@ -4,8 +4,9 @@ import numpy as np
 
 from bciloop.modules import Block, Filter, Hertz, Parameter, ParameterError, Signal
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.checks import require_stretches
 from bciloop.signal_processing.spectra.burg import burg
-from bciloop.signal_processing.spectra.scales import LEAST_POWER, Scale, require_stretches, scaled
+from bciloop.signal_processing.spectra.scales import LEAST_POWER, Scale, scaled
 from bciloop.signal_processing.spectra.spectrum import Spectrum
 
 # The first hertz of each band; the last runs to `high`.

@@ -8,14 +8,13 @@ from scipy.linalg import eigh
 
 from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.decoders.decoder import classified
-from bciloop.signal_processing.features.electrode_rows import rows_by_electrode
-from bciloop.signal_processing.joining import flattened
-from bciloop.signal_processing.learning.distances import class_means
+from bciloop.signal_processing.learning.classes import classified, require_classes
+from bciloop.signal_processing.learning.distances import class_means, within_covariance
 from bciloop.signal_processing.learning.genetic import GeneticSearch
 from bciloop.signal_processing.learning.independence import independent_axes
-from bciloop.signal_processing.learning.information import minimax_weights
+from bciloop.signal_processing.learning.minimax import minimax_weights
 from bciloop.signal_processing.learning.standardising import Standardiser
+from bciloop.signal_processing.rows import rows_by_electrode
 
 _RIDGE = 1e-3  # of a feature's variance
 _MOST_FEATURES = 4096
@@ -51,12 +50,9 @@ class LinearFeatures(Filter):
                 f"it gets {widest} features, and takes at most {_MOST_FEATURES}. "
                 "Use fewer channels, or set per_channel."
             )
-        if self.method in ("lda", "mutual-information") and len(self.paradigm.classes) < 2:
-            raise InputError(
-                f"{self.method} needs a task with at least two classes. For a recording made "
-                "elsewhere, name them with --labels."
-            )
-        return flattened(signal).as_features(
+        if self.method in ("lda", "mutual-information"):
+            require_classes(self.paradigm)
+        return signal.as_features(
             f"{electrode} {self.method}{number + 1}".strip()
             for electrode, group in zip(rows, self._groups, strict=True)
             for number in range(self._count(len(group)))
@@ -130,6 +126,5 @@ class LinearFeatures(Filter):
 def _fisher(features: Array, labels: Array, count: int) -> Array:
     """The directions in which the class means lie furthest apart, for the spread within a class."""
     means = class_means(features, labels)
-    residuals, centred = features - means[labels], means - means.mean(axis=0)
-    within = residuals.T @ residuals / len(features) + _RIDGE * np.eye(features.shape[1])
+    centred, within = means - means.mean(axis=0), within_covariance(features, labels, _RIDGE)
     return np.asarray(eigh(centred.T @ centred, within)[1][:, ::-1][:, :count])

@@ -1,11 +1,10 @@
 """Three things that a movement changes, as courses in time."""
 
 import numpy as np
-from scipy.signal import butter
 
 from bciloop.modules import Block, Filter, InputError, Parameter, Seconds, Signal
 from bciloop.signal_processing.segments.windows import Windows
-from bciloop.signal_processing.temporal.sections import Sections
+from bciloop.signal_processing.temporal.sections import butterworth
 
 RHYTHMS = {"mu": (8, 12), "beta": (18, 26)}
 PHENOMENA = ("slow", *RHYTHMS)
@@ -36,12 +35,10 @@ class Phenomena(Filter):
         return windows.as_features(f"{n} {k}" for n in names for k in range(len(self._points)))
 
     def start(self) -> None:
-        def design(edges: float | tuple[float, float], kind: str) -> Sections:
-            return Sections(butter(2, edges, kind, fs=self.input.rate, output="sos"))
-
-        self._slow = design(_SLOW, "bandpass")
-        self._bands = [design(band, "bandpass") for band in RHYTHMS.values()]
-        self._envelope = design(_SLOW[1], "lowpass")
+        rate = self.input.rate
+        self._slow = butterworth(2, rate, *_SLOW)
+        self._bands = [butterworth(2, rate, *band) for band in RHYTHMS.values()]
+        self._envelope = butterworth(2, rate, high=_SLOW[1])
         self._windows.start()
 
     def process(self, block: Block) -> Block:

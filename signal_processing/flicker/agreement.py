@@ -7,7 +7,7 @@ import numpy as np
 from bciloop.modules import Block, Filter, InputError, Parameter, Seconds, Signal
 from bciloop.modules.scores import best
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.flicker.sines import REST
+from bciloop.signal_processing.learning.classes import rest_class
 
 _SURE = 10.0  # the evidence by which its answer leads
 
@@ -61,5 +61,5 @@ class Agreement(Filter):
         changes = np.mean(votes[1:] != votes[:-1]) if len(votes) > 1 else 0
         winner = best(counts)
         if winner is None or changes > self.changes or counts[winner] < self.majority * votes.size:
-            winner = classes.index(REST) if REST in classes else None
+            winner = rest_class(self.paradigm)
         return np.where(np.arange(len(classes)) == winner, _SURE, 0.0)

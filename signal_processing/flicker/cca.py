@@ -4,7 +4,7 @@ import numpy as np
 
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.flicker.detector import RatioDetector
-from bciloop.signal_processing.flicker.sines import HIGHEST_SHARE, orthonormal, sine_bases
+from bciloop.signal_processing.flicker.sines import HIGHEST_SHARE, sine_bases
 
 _NEIGHBOURS = 3  # on each side, in steps of the window's resolution
 
@@ -33,5 +33,13 @@ class Cca(RatioDetector):
 
     def scores(self, window: Array) -> Array:
         """One for each frequency, and then for each of those beside them."""
-        shared = self._bases @ orthonormal(window).T
+        shared = self._bases @ _orthonormal(window).T
         return np.asarray(np.linalg.eigvalsh(shared @ shared.swapaxes(1, 2))[:, -1])
+
+
+def _orthonormal(data: Array) -> Array:
+    """Rows that span those of (..., channels, samples). A flat or doubled one gives zeros."""
+    values, vectors = np.linalg.eigh(data @ data.swapaxes(-1, -2))
+    alive = values > 1e-10 * values[..., -1:]
+    scales = np.where(alive, 1 / np.sqrt(np.where(alive, values, 1)), 0)
+    return np.asarray((vectors * scales[..., None, :]).swapaxes(-1, -2) @ data)

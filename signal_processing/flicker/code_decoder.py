@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh
 
-from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Seconds, Signal, limits
+from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Seconds, Signal
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.flicker.code_clock import CodeClock, bit_marks
 from bciloop.signal_processing.flicker.steps import Step, TrialSteps, stepped
-from bciloop.signal_processing.history import History
+from bciloop.signal_processing.history import History, late_columns
+from bciloop.signal_processing.learning.standardising import ALL_FLAT, MAD_TO_SIGMA
 
 _MEMORY_SECONDS = 12.0  # of a longer trial, the newest part counts
 _CLIP = 3.0  # robust deviations
-_MAD_TO_SIGMA = 1.4826
 _RIDGE = 1e-3
 _CORRELATED_SECONDS = 0.25
 _WEAKEST = 0.02
@@ -74,7 +74,7 @@ class CodeDecoder(Filter):
             gram, cross = gram + design @ design.T, cross + design @ data.T
             covariance = covariance + data @ data.T
         if not np.any(covariance):
-            raise InputError("every channel is flat. Check the electrodes.")
+            raise InputError(ALL_FLAT)
         responses = np.linalg.solve(_ridged(gram, _RIDGE), cross)
         self.spatial_ = eigh(np.transpose(cross) @ responses, _ridged(covariance, 1e-6))[1][:, -1]
         self.response_ = responses @ self.spatial_
@@ -90,7 +90,7 @@ class CodeDecoder(Filter):
         targets = range(len(self.clock.codes))
         self._templates = np.array([self.design(k) @ self.response_ for k in targets])
         self._memory = round(_MEMORY_SECONDS * self.input.source_rate)
-        kept = math.ceil((_MEMORY_SECONDS + limits.HORIZON_SECONDS) * self.input.rate) + 1
+        kept = math.ceil(_MEMORY_SECONDS * self.input.rate) + late_columns(self.input)
         self._history = History((1,), kept)
         self._steps = TrialSteps(self._step, self._step)
         self._bits = bit_marks(())
@@ -153,7 +153,7 @@ class CodeDecoder(Filter):
 
 
 def _spread(data: Array) -> Array:
-    return np.asarray(_MAD_TO_SIGMA * np.median(np.abs(data), axis=-1))
+    return np.asarray(MAD_TO_SIGMA * np.median(np.abs(data), axis=-1))
 
 
 def _ridged(matrix: Array | float, share: float) -> Array:

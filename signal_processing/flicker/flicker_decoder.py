@@ -7,6 +7,7 @@ from bciloop.modules import Examples, InputError, Signal
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.flicker.detector import Detector
 from bciloop.signal_processing.flicker.sines import multiples
+from bciloop.signal_processing.learning.standardising import ALL_FLAT
 
 _NOISE_REACH = 5.0  # hertz on each side of a line
 _COMPONENTS = 2  # a source whose phase turns over the scalp needs two
@@ -51,7 +52,7 @@ class FlickerDecoder(Detector):
             )
         windows = usable.trials - usable.trials.mean(axis=2, keepdims=True)
         if not windows.any():
-            raise InputError("every channel is flat. Check the electrodes.")
+            raise InputError(ALL_FLAT)
         lines, bins = self._spectra(windows)
 
         features = np.empty((*attended.shape, self.harmonics))

@@ -16,11 +16,10 @@ from bciloop.modules import (
     ParameterError,
     Seconds,
     Signal,
-    limits,
 )
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.flicker.steps import Step, TrialSteps, stepped
-from bciloop.signal_processing.history import History
+from bciloop.signal_processing.history import History, late_columns
 
 _EVENTS = ("Onset", "Offset")
 _EPOCH = (-0.1, 0.45)
@@ -78,7 +77,7 @@ class OnsetOffset(Filter):
         latencies = self.learned().get("latencies_", _USUAL_LATENCIES)
         self._peaks = [[self._near(time, self.search) for time in own] for own in latencies]
         self._memory = round(_MEMORY_SECONDS * self.input.source_rate)
-        kept = math.ceil((_MEMORY_SECONDS + limits.HORIZON_SECONDS + 1) * self.input.rate)
+        kept = math.ceil((_MEMORY_SECONDS + 1) * self.input.rate) + late_columns(self.input)
         self._history = History((1,), kept)
         self._steps = TrialSteps(self._step, self._step)
         self._switches: deque[Change] = deque()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
-from bciloop.signal_processing.flicker.sines import REST
+from bciloop.signal_processing.learning.classes import rest_class
 
 
 class RestEvidence(Filter):
@@ -28,7 +28,9 @@ class RestEvidence(Filter):
         classes, usable = self.paradigm.classes, examples.labelled()
         features = usable.trials[:, len(classes) :]
         self.weights_, self.bias_ = np.zeros(features.shape[1]), 0.0
-        resting = usable.labels == (classes.index(REST) if REST in classes else -1)
+        if (rest := rest_class(self.paradigm)) is None:
+            return
+        resting = usable.labels == rest
         if min(len(np.unique(usable.groups[side])) for side in (resting, ~resting)) < 2:
             return
         from sklearn.linear_model import LogisticRegression
@@ -42,7 +44,6 @@ class RestEvidence(Filter):
     def process(self, block: Block) -> Block:
         classes = self.paradigm.classes
         evidence, features = block.data[: len(classes)].copy(), block.data[len(classes) :]
-        if REST in classes:
-            rest = self.weights_ @ features + self.bias_
-            evidence[classes.index(REST)] += np.clip(rest, -self.most, self.most)
+        if (rest := rest_class(self.paradigm)) is not None:
+            evidence[rest] += np.clip(self.weights_ @ features + self.bias_, -self.most, self.most)
         return block.with_data(evidence)

@@ -4,8 +4,9 @@ import numpy as np
 
 from bciloop.modules import Examples, Parameter, ParameterError, Seconds, Signal
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.checks import require_one_channel
 from bciloop.signal_processing.decoders.decoder import Decoder
-from bciloop.signal_processing.flicker.reversal_sign import require_one_channel
+from bciloop.signal_processing.learning.distances import class_means
 
 
 class ReversalArea(Decoder):
@@ -29,7 +30,7 @@ class ReversalArea(Decoder):
 
     def learn(self, examples: Examples) -> None:
         waves, labels = examples.trials[:, 0], examples.labels
-        means = np.array([waves[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+        means = class_means(waves, labels)
         self.signs_ = np.sign(means[-1] - means[0]) * self._inside
         self.areas_ = means @ self.signs_
         self.variance_ = float(np.var(waves @ self.signs_ - self.areas_[labels]) or 1)

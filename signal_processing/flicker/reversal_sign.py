@@ -4,6 +4,7 @@ import numpy as np
 
 from bciloop.modules import Examples, InputError, Parameter, ParameterError, Seconds, Signal
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.checks import require_one_channel
 from bciloop.signal_processing.decoders.decoder import Decoder
 
 
@@ -34,9 +35,3 @@ class ReversalSign(Decoder):
 
     def _values(self, trials: Array) -> Array:
         return np.asarray(trials[:, 0, self._near].mean(axis=1))
-
-
-def require_one_channel(signal: Signal) -> None:
-    signal.require_segments()
-    if signal.channel_count != 1:
-        raise InputError('it takes one channel, left minus right. Use bipolar, as "O1-O2".')

@@ -5,7 +5,6 @@ import numpy as np
 from bciloop.modules import InputError, Paradigm, Signal
 from bciloop.modules.signal import Array
 
-REST = "rest"
 # A harmonic this close to Nyquist cannot be told from its own alias.
 HIGHEST_SHARE = 0.48
 
@@ -40,11 +39,3 @@ def sine_bases(frequencies: Array, harmonics: int, windows: Signal) -> Array:
     waves = waves.reshape(len(frequencies), 2 * harmonics, -1)
     bases = np.linalg.qr(waves.swapaxes(1, 2))[0].swapaxes(1, 2)
     return np.asarray(bases * np.repeat(lines > 0, 2, axis=1)[..., None])
-
-
-def orthonormal(data: Array) -> Array:
-    """Rows that span those of (..., channels, samples). A flat or doubled one gives zeros."""
-    values, vectors = np.linalg.eigh(data @ data.swapaxes(-1, -2))
-    alive = values > 1e-10 * values[..., -1:]
-    scales = np.where(alive, 1 / np.sqrt(np.where(alive, values, 1)), 0)
-    return np.asarray((vectors * scales[..., None, :]).swapaxes(-1, -2) @ data)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from bciloop.modules import Block, Filter, Parameter, ParameterError, Seconds, Signal, limits
+from bciloop.modules import Block, Filter, Parameter, ParameterError, Seconds, Signal
 from bciloop.signal_processing.flicker.steps import TrialSteps
-from bciloop.signal_processing.history import History
+from bciloop.signal_processing.history import History, late_columns
 
 _FEWEST_SAMPLES = 16
 
@@ -44,7 +44,7 @@ class TrialWindows(Filter):
         )
 
     def start(self) -> None:
-        late = math.ceil(limits.HORIZON_SECONDS * self.input.rate) + 1
+        late = late_columns(self.input)
         self._history = History(self.input.shape, self._length + late)
         self._steps = TrialSteps(self._reach, self._step)
 

@@ -6,8 +6,14 @@ from bciloop.modules.signal import Array
 
 
 def class_means(features: Array, labels: Array) -> Array:
-    """From (examples, features) with labels 0, 1, ... to (classes, features)."""
+    """From (examples, ...) with labels 0, 1, ... to (classes, ...)."""
     return np.array([features[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+
+
+def within_covariance(features: Array, labels: Array, ridge: float) -> Array:
+    """The covariance of (examples, features) about their classes' means, plus a ridge."""
+    residuals = features - class_means(features, labels)[labels]
+    return np.asarray(residuals.T @ residuals / len(features) + ridge * np.eye(features.shape[1]))
 
 
 def squared_distances(first: Array, second: Array) -> Array:

@@ -12,6 +12,8 @@ from bciloop.modules.signal import Array
 # A number, or a tuple of numbers in order of importance. Higher is better; it is never NaN.
 Fitness = Any
 
+_TOURNAMENT = 3
+_MUTATION_DEVIATION = 0.3
 _IDLE_GENERATIONS = 50  # without a new individual, after which a small space is taken as searched
 
 
@@ -26,17 +28,13 @@ class Genes(Protocol):
 
 @dataclass(frozen=True)
 class Bits:
-    """A choice among `length` things: at least one, or exactly `ones`.
-
-    density: the share of bits that are set in the first generation.
-    """
+    """A choice among `length` things: at least one, or exactly `ones`."""
 
     length: int
     ones: int | None = None
-    density: float = 0.5
 
     def draw(self, random: np.random.Generator) -> Array:
-        return self._mend(random.random(self.length) < self.density, random)
+        return self._mend(random.random(self.length) < 0.5, random)
 
     def mutate(self, genes: Array, rate: float, random: np.random.Generator) -> Array:
         return self._mend(genes ^ (random.random(self.length) < rate), random)
@@ -52,16 +50,17 @@ class Bits:
 
 @dataclass(frozen=True)
 class Weights:
-    """`length` numbers from -1 to 1. A mutation adds Gaussian noise of deviation `step`."""
+    """`length` numbers from -1 to 1. A mutation adds Gaussian noise."""
 
     length: int
-    step: float = 0.3
 
     def draw(self, random: np.random.Generator) -> Array:
         return random.uniform(-1, 1, self.length)
 
     def mutate(self, genes: Array, rate: float, random: np.random.Generator) -> Array:
-        noise = random.normal(0, self.step, self.length) * (random.random(self.length) < rate)
+        noise = random.normal(0, _MUTATION_DEVIATION, self.length) * (
+            random.random(self.length) < rate
+        )
         return np.asarray(np.clip(genes + noise, -1, 1))
 
 
@@ -89,7 +88,6 @@ class GeneticSearch:
     generations: int | None = 100
     evaluations: int | None = None
     patience: int | None = None
-    tournament: int = 3
     crossover: float = 0.8
     mutation: float = 0.01
     elite: int = 1
@@ -148,7 +146,7 @@ class GeneticSearch:
         return sorted(rated, key=lambda one: one.fitness, reverse=True)
 
     def _child(self, ranked: list[Found], genes: Genes, random: np.random.Generator) -> Array:
-        winners = random.integers(len(ranked), size=(2, self.tournament)).min(axis=1)
+        winners = random.integers(len(ranked), size=(2, _TOURNAMENT)).min(axis=1)
         child, other = (ranked[place].genes for place in winners)
         if random.random() < self.crossover:
             child = np.where(random.random(len(child)) < 0.5, child, other)

@@ -1,12 +1,10 @@
-"""Mutual information between two variables, and the linear features that have the most."""
+"""Mutual information between two variables."""
 
-from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.learning.genetic import GeneticSearch, Weights
 
 _SIGNIFICANCE = 0.05
 _MOST_LEVELS = 7
@@ -69,34 +67,6 @@ class Information:
     def _in_cells(self, leaves: Array) -> Array:
         sums = leaves.cumsum(axis=1)
         return np.asarray(sums[:, self._last] - (sums - leaves)[:, self._first])
-
-
-def minimax_weights(
-    features: Array,
-    labels: Array,
-    count: int,
-    search: GeneticSearch,
-    seed: int = 0,
-    progress: Callable[[], None] | None = None,
-) -> Array:
-    """(features, count) weights for standardised (examples, features) (Erfanian and others).
-
-    Each new y maximises I(y; class) less the mean of I(y; earlier y).
-    """
-    found, others = [], [labels.astype(float)]
-    for number in range(count):
-        fitness = partial(_merit, features, Information(np.array(others)))
-        genes = search.run(Weights(features.shape[1]), fitness, seed + number).genes
-        found.append(genes / np.linalg.norm(genes))
-        others.append(features @ found[-1])
-        if progress:
-            progress()
-    return np.array(found).T
-
-
-def _merit(features: Array, information: Information, weights: Array) -> float:
-    relevance, *redundancies = information(features @ weights).tolist()
-    return float(relevance - sum(redundancies) / max(len(redundancies), 1))
 
 
 def _of_children(cells: Array) -> Array:

@@ -1,8 +1,11 @@
 """Cross-validation inside `fit`, for a filter that must choose a setting of its own."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bciloop.modules import Examples, InputError
+from bciloop.modules.scores import balanced_accuracy
 from bciloop.modules.signal import Array
 
 # The indices of the columns to fit on, and of those to score.
@@ -30,6 +33,20 @@ def inner_splits(examples: Examples, span: tuple[int, int], count: int = 5) -> l
             "Record at least two of each class."
         )
     return splits
+
+
+def held_out_accuracy(
+    labels: Array, splits: list[Split], guess: Callable[[Array, Array], Array]
+) -> float:
+    """The balanced accuracy over all splits. `guess` takes a split, and labels its scored part."""
+    truth = np.concatenate([labels[scored] for _, scored in splits])
+    return balanced_accuracy(truth, np.concatenate([guess(*split) for split in splits]))
+
+
+def evenly(columns: Array, most: int) -> Array:
+    """At most so many of these columns, evenly spread."""
+    places: Array = np.linspace(0, len(columns) - 1, min(most, len(columns))).astype(int)
+    return np.asarray(columns[places])
 
 
 def _classes(labels: Array) -> Array:

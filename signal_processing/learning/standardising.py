@@ -7,6 +7,9 @@ import numpy as np
 from bciloop.modules import InputError
 from bciloop.modules.signal import Array
 
+ALL_FLAT = "every channel is flat. Check the electrodes."
+MAD_TO_SIGMA = 1.4826  # a Gaussian's deviation over its median absolute deviation
+
 _ROUNDING = 1e-9  # of the typical spread: all that a filter leaves of a flat channel
 
 
@@ -30,7 +33,7 @@ class Standardiser:
         centre, spread = clipped.mean(axis=0), clipped.std(axis=0)
         alive = spread > _ROUNDING * np.maximum(np.median(spread), np.abs(centre))
         if not alive.any():
-            raise InputError("every channel is flat. Check the electrodes.")
+            raise InputError(ALL_FLAT)
         return cls(
             lowest, highest, centre, np.divide(1, spread, np.zeros_like(spread), where=alive)
         )

@@ -1,5 +1,6 @@
 """Support vector machines, trained by scikit-learn and run from plain arrays."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Literal
 
@@ -58,7 +59,6 @@ def train_machines(
     features: Array, labels: Array, kernel: Kernel, cost: float = 1.0, *, against_all: bool = False
 ) -> Machines:
     """Fit on standardised (trials, features) with labels 0, 1, ... Both sides weigh the same."""
-    import warnings
 
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.svm import SVC

@@ -10,6 +10,7 @@ import numpy as np
 from bciloop.modules import Signal
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.learning.genetic import Bits, GeneticSearch
+from bciloop.signal_processing.learning.splits import evenly
 
 Learned: TypeAlias = dict[str, Any]
 Progress: TypeAlias = Callable[[int, int], None]
@@ -33,7 +34,7 @@ class Columns:
 
     def thinned(self, most: int) -> "Columns":
         """With at most this many idle columns, evenly spread."""
-        return Columns(spread(self.idle, most), self.moving, self.locked)
+        return Columns(evenly(self.idle, most), self.moving, self.locked)
 
 
 # The windows to fit on, and those to score.
@@ -65,11 +66,6 @@ class Design(ABC):
     @abstractmethod
     def evidence(self, learned: Learned, features: Array) -> Array:
         """One number for each column, higher for a movement."""
-
-
-def spread(columns: Array, most: int) -> Array:
-    places: Array = np.linspace(0, len(columns) - 1, min(most, len(columns))).astype(int)
-    return np.asarray(columns[places])
 
 
 def rank(fired: Array, moved: Array, features: int) -> tuple[float, float, int]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.learning.splits import evenly
 from bciloop.signal_processing.learning.standardising import Standardiser
 from bciloop.signal_processing.learning.support_vectors import Kernel, Machines, train_machines
 from bciloop.signal_processing.learning.switch_design import (
@@ -13,7 +14,6 @@ from bciloop.signal_processing.learning.switch_design import (
     Progress,
     best_subset,
     rank,
-    spread,
 )
 
 _CANDIDATES = 50
@@ -38,15 +38,15 @@ class WaveletDesign(Design):
         """The indices of the coefficients to use."""
         idle = np.concatenate([scored.idle for _, scored in folds])
         locked = np.concatenate([scored.locked for _, scored in folds])
-        ranked, labels = _examples(spread(idle, _IDLE_TO_RANK), locked)
+        ranked, labels = _examples(evenly(idle, _IDLE_TO_RANK), locked)
         candidates = _most_informative(features[ranked], labels, seed)
         kept = Standardiser.of(features[ranked][:, candidates], _CLIP)(features[:, candidates])
 
         parts, truths = [], []
         for fitted, scored in folds:
-            few = spread(fitted.idle, _SEARCH_IDLE), spread(fitted.locked, _SEARCH_MOVES)
+            few = evenly(fitted.idle, _SEARCH_IDLE), evenly(fitted.locked, _SEARCH_MOVES)
             rows, labels = _examples(*few)
-            others, truth = _examples(spread(scored.idle, _SEARCH_SCORED), scored.locked)
+            others, truth = _examples(evenly(scored.idle, _SEARCH_SCORED), scored.locked)
             parts.append((kept[rows], labels, kept[others]))
             truths.append(truth == 1)
         moved = np.concatenate(truths)
@@ -61,7 +61,7 @@ class WaveletDesign(Design):
         return np.asarray(candidates[best_subset(len(candidates), fitness, size, seed, progress)])
 
     def train(self, features: Array, columns: Columns, chosen: Array, seed: int) -> Learned:
-        rows, labels = _examples(spread(columns.idle, _IDLE), columns.locked)
+        rows, labels = _examples(evenly(columns.idle, _IDLE), columns.locked)
         own = features[rows][:, chosen]
         standardise = Standardiser.of(own, _CLIP)
         machine = train_machines(standardise(own), labels, _KERNEL)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bciloop.modules import Block, Filter, Parameter, ParameterError, Seconds, Signal, limits
-from bciloop.modules.errors import listed
+from bciloop.modules import Block, Filter, Parameter, ParameterError, Seconds, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.history import History
+from bciloop.signal_processing.checks import require_cue
+from bciloop.signal_processing.history import History, late_columns
 
 
 class Epochs(Filter):
@@ -26,36 +26,27 @@ class Epochs(Filter):
 
     def configure(self, signal: Signal) -> Signal:
         signal.require_continuous()
-        self._delay, self._length = (
-            round(self.delay * signal.rate),
-            round(self.length * signal.rate),
-        )
-        if self.on not in self.paradigm.cues:
-            cues = listed(self.paradigm.cues)
-            raise ParameterError(
-                "on", f'is "{self.on}", but this task lets filters see only {cues}.'
-            )
+        self._delay = round(self.delay * signal.rate)
+        self._length = round(self.length * signal.rate)
+        require_cue("on", self.on, self.paradigm)
         if self._length < 1:
             raise ParameterError("length", f"is shorter than one sample at {signal.rate:g} Hz.")
         if self.baseline and self._delay >= 0:
             raise ParameterError("baseline", "needs a part before the onset. Make delay negative.")
 
-        bins = (
-            min(max(round(self.length / self.bin), 1), self._length) if self.bin else self._length
-        )
+        wanted = max(round(self.length / self.bin), 1) if self.bin else self._length
+        bins = min(wanted, self._length)
         edges = np.linspace(0, self._length, bins + 1).round().astype(int)
         self._edges, self._widths = edges[:-1], np.diff(edges)[:, None]
         times = (self._delay + (np.arange(bins) + 0.5) * self._length / bins - 0.5) / signal.rate
         step = signal.source_rate / signal.rate
-        first, last = (
-            math.floor(self._delay * step),
-            math.ceil((self._delay + self._length) * step) - 1,
-        )
+        first = math.floor(self._delay * step)
+        last = math.ceil((self._delay + self._length) * step) - 1
         span = (signal.span[0] + first, signal.span[1] + last)
         return replace(signal, rate=0, elements=tuple(times), element_unit="s", span=span)
 
     def start(self) -> None:
-        late = math.ceil(limits.HORIZON_SECONDS * self.input.rate) + 1
+        late = late_columns(self.input)
         self._history = History(self.input.shape, late + self._length + abs(self._delay))
         self._onsets: list[int] = []
         self._counts = {"epochs": 0, "rejected": 0}

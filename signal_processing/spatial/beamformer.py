@@ -19,6 +19,7 @@ from bciloop.modules.electrodes import site_position
 from bciloop.modules.errors import listed
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.history import History, on_grid
+from bciloop.signal_processing.learning.standardising import ALL_FLAT
 from bciloop.signal_processing.spatial import lcmv, sphere
 
 _LEAST_ELECTRODES = 6
@@ -63,7 +64,7 @@ class Beamformer(Filter):
             raise InputError(f"it takes {lcmv.LEAST_SAMPLES} samples, but has {data.shape[1]}.")
         covariance = lcmv.regularised_covariance(data, self.shrinkage)
         if not covariance.any():
-            raise InputError("every channel is flat. Check the electrodes.")
+            raise InputError(ALL_FLAT)
         names = tuple(self.input.channels[row] for row in self._rows)
         self.sources_ = self._points
         self.fields_ = sphere.lead_fields(sphere.electrode_places(names), self._points)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, Parameter, ParameterError, Signal
-from bciloop.signal_processing.decoders.decoder import classified
+from bciloop.signal_processing.learning.classes import classified, require_classes
 from bciloop.signal_processing.learning.ranking import r_squared
 
 
@@ -16,6 +16,7 @@ class BestChannels(Filter):
     keep: int = Parameter(1, ge=1, help="How many channels to keep")
 
     def configure(self, signal: Signal) -> Signal:
+        require_classes(self.paradigm)
         if self.keep > signal.channel_count:
             raise ParameterError("keep", f"is above the input's {signal.channel_count} channels.")
         return signal.with_channels((f"best{n}" for n in range(1, self.keep + 1)), "eeg")

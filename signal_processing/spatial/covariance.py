@@ -7,8 +7,9 @@ import numpy as np
 
 from bciloop.modules import Block, Filter, InputError, Parameter, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.spectra.scales import LEAST_POWER, require_stretches
-from bciloop.signal_processing.temporal.filter_bank import bands_of
+from bciloop.signal_processing.checks import require_stretches
+from bciloop.signal_processing.spectra.scales import LEAST_POWER
+from bciloop.signal_processing.temporal.bands import bands_of
 
 UNIT = "channel"
 _LEAST_SHRINKAGE = 1e-8

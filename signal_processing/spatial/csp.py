@@ -5,7 +5,8 @@ from scipy.linalg import eigh
 
 from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.decoders.decoder import classified
+from bciloop.signal_processing.learning.classes import classified, require_classes
+from bciloop.signal_processing.learning.distances import class_means
 from bciloop.signal_processing.spatial.covariance import matrices, require_covariances
 from bciloop.signal_processing.spatial.symmetric import positive
 from bciloop.signal_processing.spectra.scales import scaled
@@ -26,12 +27,9 @@ class Csp(Filter):
 
     def configure(self, signal: Signal) -> Signal:
         bands, size = require_covariances(signal)
-        classes = self.paradigm.classes
-        if len(classes) < 2 or size < 2:
-            raise InputError(
-                "it needs at least two channels and two classes. For a recording made "
-                "elsewhere, name the classes with --labels."
-            )
+        classes = require_classes(self.paradigm)
+        if size < 2:
+            raise InputError("it needs at least two channels.")
         self._pairs = min(self.pairs, size // 2)
         self._contrasts = len(classes) if len(classes) > 2 else 1
         count = bands * self._contrasts * self._pairs
@@ -60,7 +58,7 @@ class Csp(Filter):
         # Loud windows are scaled down to the median, or a few would outweigh all others.
         traces = np.abs(np.trace(covariances, axis1=1, axis2=2))
         even = covariances / np.maximum(traces, np.median(traces))[:, None, None]
-        means = positive(np.array([even[labels == k].mean(axis=0) for k in np.unique(labels)]))
+        means = positive(class_means(even, labels))
         found = []
         for own in means[: self._contrasts]:
             vectors = eigh(own, means.sum(axis=0))[1].T

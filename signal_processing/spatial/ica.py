@@ -4,8 +4,10 @@ import numpy as np
 
 from bciloop.modules import Examples, InputError, Parameter, ParameterError, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.decoders.decoder import classified
+from bciloop.signal_processing.learning.classes import classified
+from bciloop.signal_processing.learning.distances import class_means
 from bciloop.signal_processing.learning.independence import independent_axes
+from bciloop.signal_processing.learning.standardising import ALL_FLAT
 from bciloop.signal_processing.spatial.weighting import Weighting
 
 _MOST_SAMPLES = 30_000
@@ -52,7 +54,7 @@ class Ica(Weighting):
         variances, axes = np.linalg.eigh(centred @ centred.T / centred.shape[1])
         strong = np.flatnonzero(variances > _RANK * variances[-1])[-self.components :]
         if variances[-1] <= 0:
-            raise InputError("every channel is flat. Check the electrodes.")
+            raise InputError(ALL_FLAT)
         whitening = (axes[:, strong] / np.sqrt(variances[strong])).T
         unmixing = independent_axes((whitening @ centred).T, seed) @ whitening
         sizes = np.linalg.norm(np.linalg.pinv(unmixing), axis=0)
@@ -61,5 +63,5 @@ class Ica(Weighting):
     def _contrast(self, unmixing: Array, examples: Examples) -> Array:
         """For each component, the variance between the classes' mean responses."""
         usable = classified(examples, self.paradigm.classes)
-        means = [usable.data[..., usable.labels == k].mean(axis=-1) for k in set(usable.labels)]
-        return np.asarray((unmixing @ np.array(means)).var(axis=0).sum(axis=1))
+        means = class_means(usable.trials, usable.labels)
+        return np.asarray((unmixing @ means).var(axis=0).sum(axis=1))

@@ -5,6 +5,7 @@ import math
 from bciloop.modules import Block, Filter, InputError, Parameter, ParameterError, Signal
 from bciloop.modules.electrodes import site_position
 from bciloop.modules.errors import listed
+from bciloop.signal_processing.rows import present_rows
 
 
 class NearestChannels(Filter):
@@ -20,7 +21,7 @@ class NearestChannels(Filter):
             raise InputError(f"it needs EEG, but the input has {listed(signal.channels)}.")
         if not self.sites:
             raise ParameterError("sites", "is empty. Name at least one, such as C3.")
-        present = [row for row in map(signal.find, self.sites) if row is not None]
+        present = present_rows(signal, self.sites)
         missing = [site for site in self.sites if signal.find(site) is None]
         self._rows = _filled_up(signal, list(dict.fromkeys(present)), missing)
         output = signal.pick(self._rows)

@@ -5,11 +5,11 @@ from scipy.linalg import eigh
 
 from bciloop.modules import Block, Examples, Filter, Parameter, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.learning.neutral import task_classes, task_examples
+from bciloop.signal_processing.learning.classes import task_classes, task_examples
 from bciloop.signal_processing.spatial.covariance import matrices, require_covariances
 from bciloop.signal_processing.spatial.symmetric import positive
 from bciloop.signal_processing.spectra.scales import Scale, scaled
-from bciloop.signal_processing.temporal.filter_bank import bands_of
+from bciloop.signal_processing.temporal.bands import bands_of
 
 
 class SpaceFrequency(Filter):
@@ -52,7 +52,7 @@ class SpaceFrequency(Filter):
     def _components(self, task: str, covariances: Array, own: Array) -> tuple[Array, Array]:
         """The task's spatial filters, as (components, channels), and the band of each."""
         means = positive(np.array([covariances[own].mean(axis=0), covariances[~own].mean(axis=0)]))
-        solved = [eigh(task, task + others) for task, others in zip(*means, strict=True)]
+        solved = [eigh(mean, mean + others) for mean, others in zip(*means, strict=True)]
         values = np.concatenate([values for values, _ in solved])
         filters = np.concatenate([vectors.T for _, vectors in solved])
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from bciloop.modules import Parameter, ParameterError, Signal
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.rows import channel_row
 from bciloop.signal_processing.spatial.weighting import Weighting
 
 
@@ -24,11 +25,3 @@ class SpatialMatrix(Weighting):
             for name, weight in inputs.items():
                 row[channel_row(signal, name)] += weight
         return signal.with_channels(self.weights, "eeg"), matrix
-
-
-def channel_row(signal: Signal, channel: str) -> int:
-    """A channel's index from its name, or else from its number, counted from 1."""
-    numbered = channel.isdecimal() and 0 < int(channel) <= signal.channel_count
-    if numbered and signal.find(channel) is None:
-        return int(channel) - 1
-    return signal.index([channel])[0]

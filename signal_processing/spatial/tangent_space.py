@@ -8,7 +8,7 @@ from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Seco
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.spatial.covariance import matrices, require_covariances
 from bciloop.signal_processing.spatial.symmetric import decompose, matrix_function, positive
-from bciloop.signal_processing.temporal.filter_bank import bands_of
+from bciloop.signal_processing.temporal.bands import bands_of
 
 _MOST_FOR_A_MEAN = 256  # overlapping windows say much the same
 _PRIOR_SHARE = 0.1  # the trained mean counts for this share of the memory when a run starts

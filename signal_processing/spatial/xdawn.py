@@ -3,7 +3,8 @@
 import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Parameter, Signal
-from bciloop.signal_processing.decoders.decoder import classified
+from bciloop.signal_processing.learning.classes import classified, require_classes
+from bciloop.signal_processing.learning.standardising import ALL_FLAT
 
 _RIDGE = 1e-6  # of the mean variance, so that a flat or doubled channel does no harm
 _WILD = 3.0  # times the usual size, above which an epoch is scaled down for training
@@ -22,10 +23,9 @@ class Xdawn(Filter):
 
     def configure(self, signal: Signal) -> Signal:
         signal.require_segments()
-        if not self.paradigm.classes:
-            raise InputError("it needs a task with classes. Name a recording's with --labels.")
+        classes = require_classes(self.paradigm)
         self._count = min(self.components, signal.channel_count)
-        names = [f"{name} {n + 1}" for name in self.paradigm.classes for n in range(self._count)]
+        names = [f"{name} {n + 1}" for name in classes for n in range(self._count)]
         return signal.with_channels(names + [f"{name} mean" for name in names] * self.templates)
 
     def fit(self, examples: Examples) -> None:
@@ -34,7 +34,7 @@ class Xdawn(Filter):
         usable = classified(examples, self.paradigm.classes)
         sizes = usable.trials.std(axis=(1, 2), keepdims=True)
         if not (limit := _WILD * np.median(sizes)):
-            raise InputError("every channel is flat. Check the electrodes.")
+            raise InputError(ALL_FLAT)
         trials = usable.trials * limit / np.maximum(sizes, limit)
         noise = np.atleast_2d(np.cov(np.hstack(list(trials))))
         noise += _RIDGE * np.trace(noise) / len(noise) * np.eye(len(noise))

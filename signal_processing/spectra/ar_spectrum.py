@@ -7,9 +7,11 @@ import numpy as np
 
 from bciloop.modules import Block, Filter, Hertz, Parameter, ParameterError, Signal
 from bciloop.modules.signal import Array
+from bciloop.signal_processing.checks import require_stretches
+from bciloop.signal_processing.spectra.bins import bin_centres
 from bciloop.signal_processing.spectra.burg import burg
-from bciloop.signal_processing.spectra.scales import Scale, bin_centres, require_stretches, scaled
-from bciloop.signal_processing.spectra.spectrum import Window, taper
+from bciloop.signal_processing.spectra.scales import Scale, scaled
+from bciloop.signal_processing.spectra.tapers import Taper, taper
 
 _MOST_FREQUENCIES = 100_000
 
@@ -31,7 +33,7 @@ class ArSpectrum(Filter):
         "amplitude", help="What is averaged in a bin; BCI2000 averages power"
     )
     detrend: Literal["none", "mean", "linear"] = Parameter("mean", help="What is removed first")
-    window: Window = Parameter("rectangle", help="The taper")
+    window: Taper = Parameter("rectangle", help="The taper")
 
     def configure(self, signal: Signal) -> Signal:
         require_stretches(signal, self.order + 2)

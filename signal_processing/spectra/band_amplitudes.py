@@ -4,14 +4,12 @@ import math
 from typing import Literal
 
 import numpy as np
-from scipy.signal.windows import kaiser
 
 from bciloop.modules import Block, Filter, Parameter, ParameterError, Signal
-from bciloop.signal_processing.spectra.scales import LEAST_POWER, require_stretches
-from bciloop.signal_processing.spectra.spectrum import Window, taper
-from bciloop.signal_processing.temporal.filter_bank import parse_band
-
-_KAISER_BETA = 3.0
+from bciloop.signal_processing.checks import require_stretches
+from bciloop.signal_processing.spectra.scales import LEAST_POWER
+from bciloop.signal_processing.spectra.tapers import Taper, taper
+from bciloop.signal_processing.temporal.bands import band_name, parse_bands
 
 
 class BandAmplitudes(Filter):
@@ -25,14 +23,12 @@ class BandAmplitudes(Filter):
         ["6-8 Hz", "9-11 Hz", "12-14 Hz", "15-20 Hz", "21-29 Hz", "30-38 Hz"],
         help='Bands written as "9-11 Hz"',
     )
-    window: Literal[Window, "kaiser"] = Parameter("tukey", help="The taper")
+    window: Literal[Taper, "kaiser"] = Parameter("tukey", help="The taper")
     standardise: bool = Parameter(True, help="First give each window a variance of 1")
 
     def configure(self, signal: Signal) -> Signal:
         require_stretches(signal, 4)
-        edges = [parse_band("bands", band) for band in self.bands]
-        if not edges or len(set(edges)) < len(edges):
-            raise ParameterError("bands", "must name at least one band, and each only once.")
+        edges = parse_bands(self.bands)
         rate, length = signal.element_rate, len(signal.elements)
         if (top := max(high for _, high in edges)) > rate / 2:
             raise ParameterError(
@@ -41,14 +37,11 @@ class BandAmplitudes(Filter):
 
         lines = [np.linspace(low, high, math.ceil(high - low) + 1) for low, high in edges]
         self._sizes = np.array([len(own) for own in lines])
-        if self.window == "kaiser":
-            shape = kaiser(length, _KAISER_BETA, sym=False)
-        else:
-            shape = taper(self.window, length)
+        shape = taper(self.window, length)
         phases = 2 * np.pi * np.outer(np.arange(length) / rate, np.concatenate(lines))
         self._transform = 2 * shape[:, None] * np.exp(-1j * phases) / shape.sum()
         return signal.as_features(
-            f"{channel} {low:g}-{high:g}Hz" for channel in signal.channels for low, high in edges
+            f"{channel} {band_name(*band)}" for channel in signal.channels for band in edges
         )
 
     def process(self, block: Block) -> Block:

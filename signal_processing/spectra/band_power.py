@@ -1,7 +1,8 @@
 """The power of band-passed stretches."""
 
 from bciloop.modules import Block, Filter, Parameter, Signal
-from bciloop.signal_processing.spectra.scales import Scale, require_stretches, scaled
+from bciloop.signal_processing.checks import require_stretches
+from bciloop.signal_processing.spectra.scales import Scale, scaled
 
 
 class BandPower(Filter):

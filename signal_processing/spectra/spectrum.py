@@ -1,17 +1,16 @@
 """Fourier spectra."""
 
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.signal import get_window
 
 from bciloop.modules import Block, Filter, Hertz, Parameter, ParameterError, Seconds, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.spectra.scales import Scale, bin_centres, require_stretches, scaled
-
-Window = Literal["rectangle", "hann", "hamming", "blackman", "bartlett", "tukey", "parzen"]
+from bciloop.signal_processing.checks import require_stretches
+from bciloop.signal_processing.spectra.bins import bin_centres
+from bciloop.signal_processing.spectra.scales import Scale, scaled
+from bciloop.signal_processing.spectra.tapers import Taper, taper
 
 
 class Spectrum(Filter):
@@ -24,7 +23,7 @@ class Spectrum(Filter):
     low: Hertz = Parameter("1 Hz", help="The lowest frequency, or the first bin's lower edge")
     high: Hertz = Parameter("40 Hz", gt=0, help="The highest one, or the last bin's upper edge")
     bin: Hertz = Parameter(0, ge=0, help="Width of the bins; 0 keeps the transform's own lines")
-    window: Window = Parameter("hann", help="The taper")
+    window: Taper = Parameter("hann", help="The taper")
     segment: Seconds = Parameter(0, ge=0, help="Length of Welch's segments; 0 for one transform")
     overlap: float = Parameter(0.5, ge=0, lt=1, help="The share by which segments overlap")
     scale: Scale = Parameter("power", help="The power, its root, or its natural logarithm")
@@ -74,8 +73,3 @@ class Spectrum(Filter):
         bottoms = np.maximum(lines[:, None] - lines[1] / 2, np.abs(centres) - self.bin / 2)
         covered = np.maximum(tops - bottoms, 0)
         return centres, covered / covered.sum(axis=0)
-
-
-def taper(window: Window, length: int) -> Array:
-    names = {"rectangle": "boxcar", "tukey": ("tukey", 0.5)}
-    return np.asarray(get_window(names.get(window, window), length))

@@ -1,9 +1,8 @@
 """The Butterworth band-pass."""
 
-from scipy.signal import butter
-
 from bciloop.modules import Block, Filter, Hertz, Parameter, ParameterError, Signal
-from bciloop.signal_processing.temporal.sections import Sections, check_below_nyquist
+from bciloop.signal_processing.checks import require_below_nyquist
+from bciloop.signal_processing.temporal.sections import butterworth
 
 
 class Bandpass(Filter):
@@ -15,8 +14,8 @@ class Bandpass(Filter):
 
     def configure(self, signal: Signal) -> Signal:
         signal.require_continuous()
-        check_below_nyquist("high", self.high, signal)
-        check_below_nyquist("low", self.low, signal)
+        require_below_nyquist("high", self.high, signal)
+        require_below_nyquist("low", self.low, signal)
         if self.high and self.low >= self.high:
             raise ParameterError(
                 "low", f"is {self.low:g} Hz, but must be below high, {self.high:g} Hz."
@@ -26,10 +25,7 @@ class Bandpass(Filter):
         return signal
 
     def start(self) -> None:
-        both = self.low and self.high
-        kind = "bandpass" if both else "highpass" if self.low else "lowpass"
-        edges = [self.low, self.high] if both else self.low or self.high
-        self._filter = Sections(butter(self.order, edges, kind, fs=self.input.rate, output="sos"))
+        self._filter = butterworth(self.order, self.input.rate, self.low, self.high)
 
     def changed(self) -> None:
         self.start()

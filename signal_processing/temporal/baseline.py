@@ -1,11 +1,9 @@
 """The shift from a baseline before each trial."""
 
-import math
-
-from bciloop.modules import Block, Filter, Parameter, ParameterError, Seconds, Signal, limits
-from bciloop.modules.errors import listed
+from bciloop.modules import Block, Filter, Parameter, Seconds, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.history import History
+from bciloop.signal_processing.checks import require_cue
+from bciloop.signal_processing.history import History, late_columns
 
 
 class Baseline(Filter):
@@ -20,15 +18,13 @@ class Baseline(Filter):
 
     def configure(self, signal: Signal) -> Signal:
         signal.require_continuous()
-        if self.on not in self.paradigm.cues:
-            cues = listed(self.paradigm.cues)
-            raise ParameterError("on", f'is "{self.on}", but this task shows filters only {cues}.')
+        require_cue("on", self.on, self.paradigm)
         self._length = max(round(self.length * signal.rate), 1)
         self._delay = round(self.delay * signal.rate)
         return signal
 
     def start(self) -> None:
-        late = math.ceil(limits.HORIZON_SECONDS * self.input.rate) + 1
+        late = late_columns(self.input)
         self._history = History(self.input.shape, late + self._length + self._delay)
         self._level: Array | None = None
         self._onsets: list[int] = []

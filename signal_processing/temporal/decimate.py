@@ -3,11 +3,9 @@
 import math
 from dataclasses import replace
 
-from scipy.signal import butter
-
 from bciloop.modules import Block, Filter, Hertz, Parameter, Signal
 from bciloop.signal_processing.history import on_grid
-from bciloop.signal_processing.temporal.sections import Sections
+from bciloop.signal_processing.temporal.sections import butterworth
 
 _ORDER = 8
 _EDGE = 0.4  # of the new rate
@@ -28,8 +26,7 @@ class Decimate(Filter):
         return replace(signal, rate=signal.rate / self._factor)
 
     def start(self) -> None:
-        edge = _EDGE * self.output.rate
-        self._lowpass = Sections(butter(_ORDER, edge, fs=self.input.rate, output="sos"))
+        self._lowpass = butterworth(_ORDER, self.input.rate, high=_EDGE * self.output.rate)
 
     def process(self, block: Block) -> Block:
         if self._factor == 1:

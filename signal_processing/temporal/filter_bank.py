@@ -1,19 +1,16 @@
 """Several bands of each channel, side by side."""
 
-import re
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
-from scipy.signal import butter, firwin, oaconvolve
+from scipy.signal import firwin, oaconvolve
 
-from bciloop.modules import Block, Filter, Parameter, ParameterError, Seconds, Signal
+from bciloop.modules import Block, Filter, Parameter, Seconds, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.temporal.sections import Sections, check_below_nyquist
-
-_NUMBER = r"(\d+(?:\.\d+)?)"
-_BAND = re.compile(rf"\s*{_NUMBER}\s*(?:Hz)?\s*-\s*{_NUMBER}\s*(?:Hz)?\s*", re.IGNORECASE)
-_NAMED_BAND = re.compile(r" ([\d.]+-[\d.]+Hz)$")
+from bciloop.signal_processing.checks import require_below_nyquist
+from bciloop.signal_processing.temporal.bands import band_name, parse_bands
+from bciloop.signal_processing.temporal.sections import Sections, butterworth
 
 
 class FilterBank(Filter):
@@ -30,12 +27,10 @@ class FilterBank(Filter):
 
     def configure(self, signal: Signal) -> Signal:
         signal.require_continuous()
-        self._edges = [parse_band("bands", band) for band in self.bands]
-        if not self._edges or len(set(self._edges)) < len(self._edges):
-            raise ParameterError("bands", "must name at least one band, and each only once.")
+        self._edges = parse_bands(self.bands)
         for _, high in self._edges:
-            check_below_nyquist("bands", high, signal)
-        names = [f"{c} {low:g}-{high:g}Hz" for low, high in self._edges for c in signal.channels]
+            require_below_nyquist("bands", high, signal)
+        names = [f"{c} {band_name(*band)}" for band in self._edges for c in signal.channels]
         return replace(signal, channels=tuple(names), types=signal.types * len(self._edges))
 
     def start(self) -> None:
@@ -46,9 +41,10 @@ class FilterBank(Filter):
 
     def _design(self, low: float, high: float) -> "Sections | _Taps":
         rate = self.input.rate
-        edges, kind = ([low, high], "bandpass") if low else (high, "lowpass")
         if self.design == "iir":
-            return Sections(butter(self.order, edges, kind, fs=rate, output="sos"))
+            return butterworth(self.order, rate, low, high)
+
+        edges, kind = ([low, high], "bandpass") if low else (high, "lowpass")
         count = 2 * max(round(self.length * rate / 2), 1) + 1
         taps = firwin(count, edges, pass_zero=kind, fs=rate)
         if low:  # an electrode's offset is so large that even 0.1% of it must not pass
@@ -71,19 +67,3 @@ class _Taps:
         whole = np.hstack([self._past, data])
         self._past = whole[:, data.shape[1] :]
         return np.asarray(oaconvolve(whole, self._taps, mode="valid", axes=1))
-
-
-def parse_band(key: str, text: str) -> tuple[float, float]:
-    """The edges of a band such as "8-13 Hz", which is in the parameter `key`."""
-    match = _BAND.fullmatch(text)
-    if match is None or float(match[1]) >= float(match[2]):
-        raise ParameterError(key, f'has "{text}". Write a band as "8-13 Hz", the lower edge first.')
-    return float(match[1]), float(match[2])
-
-
-def bands_of(signal: Signal) -> list[str]:
-    """The bands that a filter bank has put side by side; one without a name if there is none."""
-    named = [match[1] if (match := _NAMED_BAND.search(c)) else "" for c in signal.channels]
-    bands = list(dict.fromkeys(named))
-    regular = [band for band in bands for _ in range(len(named) // len(bands))]
-    return bands if named == regular else [""]

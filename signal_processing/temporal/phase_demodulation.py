@@ -1,11 +1,11 @@
 """The slow phase of a rhythm."""
 
 import numpy as np
-from scipy.signal import butter
 
 from bciloop.modules import Block, Filter, Hertz, Parameter, ParameterError, Signal
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.temporal.sections import Sections, check_below_nyquist
+from bciloop.signal_processing.checks import require_below_nyquist
+from bciloop.signal_processing.temporal.sections import butterworth
 
 
 class PhaseDemodulation(Filter):
@@ -22,17 +22,15 @@ class PhaseDemodulation(Filter):
 
     def configure(self, signal: Signal) -> Signal:
         signal.require_continuous()
-        check_below_nyquist("carrier", self.carrier, signal)
+        require_below_nyquist("carrier", self.carrier, signal)
         if not self.low < self.high < self.carrier:
             raise ParameterError("high", "must lie between low and the carrier.")
         return signal.with_channels(signal.channels)
 
     def start(self) -> None:
         rate = self.input.rate
-        self._lowpass = Sections(butter(4, self.high, fs=rate, output="sos"))
-        self._highpass = None
-        if self.low:
-            self._highpass = Sections(butter(1, self.low, "highpass", fs=rate, output="sos"))
+        self._lowpass = butterworth(4, rate, high=self.high)
+        self._highpass = butterworth(1, rate, low=self.low) if self.low else None
         self._last: Array | None = None
         self._settling = round(2 * rate / self.high)
 

@@ -1,9 +1,8 @@
 """A recursive filter in second-order sections, which stay stable however narrow the band."""
 
 import numpy as np
-from scipy.signal import sosfilt, sosfilt_zi
+from scipy.signal import butter, sosfilt, sosfilt_zi
 
-from bciloop.modules import ParameterError, Signal
 from bciloop.modules.signal import Array
 
 
@@ -27,11 +26,9 @@ class Sections:
         return np.asarray(filtered)
 
 
-def check_below_nyquist(key: str, frequency: float, signal: Signal) -> None:
-    if frequency >= signal.rate / 2:
-        origin = "the source samples" if signal.rate == signal.source_rate else "its input comes"
-        raise ParameterError(
-            key,
-            f"is {frequency:g} Hz, but {origin} at {signal.rate:g} Hz. "
-            f"Choose a value below {signal.rate / 2:g} Hz.",
-        )
+def butterworth(order: int, rate: float, low: float = 0, high: float = 0) -> Sections:
+    """A band-pass of this order at each edge. With one edge at 0, a low-pass or a high-pass."""
+    if low and high:
+        return Sections(butter(order, [low, high], "bandpass", fs=rate, output="sos"))
+    kind = "highpass" if low else "lowpass"
+    return Sections(butter(order, low or high, kind, fs=rate, output="sos"))

@@ -9,7 +9,7 @@ from bciloop.modules import Block, Examples, Paradigm, Signal, read
 from bciloop.signal_processing.artifacts.artifact_gate import ArtifactGate
 from bciloop.signal_processing.control.action_machine import ActionMachine
 from bciloop.signal_processing.intake import InvalidSamples
-from bciloop.signal_processing.learning.sphere import smallest_sphere
+from bciloop.signal_processing.learning.smallest_sphere import smallest_sphere
 
 
 def test_sphere_meets_its_optimality_conditions():

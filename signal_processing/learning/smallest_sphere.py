@@ -26,7 +26,7 @@ class Sphere:
     limit: float
 
     def squared_distance(self, features: Array) -> Array:
-        near = kernel(features, self.vectors, self.width) @ self.weights
+        near = _kernel(features, self.vectors, self.width) @ self.weights
         return np.asarray(np.maximum(1 - 2 * near + self.offset, _TINY))
 
     def depth(self, features: Array) -> Array:
@@ -34,7 +34,7 @@ class Sphere:
         return np.asarray(np.log(self.limit / self.squared_distance(features)))
 
 
-def kernel(first: Array, second: Array, width: float) -> Array:
+def _kernel(first: Array, second: Array, width: float) -> Array:
     return np.asarray(np.exp(-cdist(first, second, "sqeuclidean") / width**2))
 
 
@@ -45,7 +45,7 @@ def smallest_sphere(
 
     `costs` bound alpha for the two kinds. The first must be at least 1 over the own rows' count.
     """
-    gram = kernel(features, features, width)
+    gram = _kernel(features, features, width)
     lowest, highest = np.where(own, 0, -costs[1]), np.where(own, costs[0], 0)
     weights = _minimise(gram, lowest, highest, tolerance * max(1 - gram.mean(), _TINY))
 
