@@ -24,7 +24,7 @@ class BestDecoder(Decoder):
             self._make(name)
         if self.ready:
             self._decoder = self._make(self.winner_)
-            self._decoder.restore(self.learned_)
+            self._decoder.restore(self.decoder_)
             self._decoder.connect(signal)
         return super().configure(signal)
 
@@ -34,7 +34,7 @@ class BestDecoder(Decoder):
         self.winner_: str = self.among[int(np.argmax(scores))]
         self._decoder = self._make(self.winner_)
         self._decoder.learn(examples)
-        self.learned_: dict[str, object] = self._decoder.learned()
+        self.decoder_: dict[str, object] = self._decoder.learned()
 
     def evidence(self, trials: Array) -> Array:
         return self._decoder.evidence(trials)

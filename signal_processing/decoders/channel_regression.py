@@ -25,8 +25,9 @@ class ChannelRegression(Filter):
         centred = usable.data - usable.data.mean(axis=-1, keepdims=True)
         weights = np.array([np.linalg.lstsq(own.T, others * 1.0, rcond=None)[0] for own in centred])
         first = np.einsum("ce,cen->cn", weights, usable.data[..., ~others])
-        spread = np.maximum(first.std(axis=1, keepdims=True), 1e-9)
-        self.weights_, self.level_ = weights / spread, first.mean(axis=1, keepdims=True) / spread
+        spread = np.maximum(first.std(axis=1), 1e-9)
+        self.weights_, self.bias_ = weights / spread[:, None], -first.mean(axis=1) / spread
 
     def process(self, block: Block) -> Block:
-        return block.with_data(np.einsum("ce,cen->cn", self.weights_, block.data) - self.level_)
+        sums = np.einsum("ce,cen->cn", self.weights_, block.data)
+        return block.with_data(sums + self.bias_[:, None])

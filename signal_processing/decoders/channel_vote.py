@@ -37,7 +37,7 @@ class ChannelVote(Decoder):
         self._voters = {name: self._make(rows) for name, rows in self._rows.items()}
         if self.ready:
             # A model also serves a recording that spells the same electrodes otherwise.
-            for voter, learned in zip(self._voters.values(), self.learned_, strict=True):
+            for voter, learned in zip(self._voters.values(), self.decoders_, strict=True):
                 voter.restore(learned)
                 voter.connect(voter.input)
         return output
@@ -54,12 +54,12 @@ class ChannelVote(Decoder):
             voter.learn(own)
         if not any(weights):
             raise InputError(ALL_FLAT)
-        self.votes_ = np.array(weights) * np.count_nonzero(weights) / sum(weights)
-        self.learned_: list[dict[str, Any]] = [one.learned() for one in self._voters.values()]
+        self.weights_ = np.array(weights) * np.count_nonzero(weights) / sum(weights)
+        self.decoders_: list[dict[str, Any]] = [one.learned() for one in self._voters.values()]
 
     def evidence(self, trials: Array) -> Array:
         votes = np.zeros((len(trials), len(self.paradigm.classes)))
-        for (name, rows), weight in zip(self._rows.items(), self.votes_, strict=True):
+        for (name, rows), weight in zip(self._rows.items(), self.weights_, strict=True):
             if weight:
                 scores = class_evidence(self._voters[name], trials[:, rows])
                 ballots = scores == scores.max(axis=1, keepdims=True)

@@ -29,14 +29,14 @@ class DecisionTree(Decoder):
         tree = grown.fit(examples.trials.reshape(len(examples.labels), -1), examples.labels).tree_
         children = np.column_stack([tree.children_left, tree.children_right])
         self.children_ = np.where(children < 0, np.arange(len(children))[:, None], children)
-        self.features_, self.thresholds_ = np.maximum(tree.feature, 0), np.array(tree.threshold)
+        self.chosen_, self.thresholds_ = np.maximum(tree.feature, 0), np.array(tree.threshold)
         shares, sizes = tree.value[:, 0], tree.n_node_samples[:, None]
-        self.logs_ = np.log((shares * sizes + 1 / shares.shape[1]) / (sizes + 1))
+        self.evidence_ = np.log((shares * sizes + 1 / shares.shape[1]) / (sizes + 1))
 
     def evidence(self, trials: Array) -> Array:
         features, rows = trials.reshape(len(trials), -1), np.arange(len(trials))
         nodes = np.zeros(len(trials), dtype=int)
         for _ in range(self.depth):  # a leaf leads to itself
-            above = features[rows, self.features_[nodes]] > self.thresholds_[nodes]
+            above = features[rows, self.chosen_[nodes]] > self.thresholds_[nodes]
             nodes = self.children_[nodes, above.astype(int)]
-        return np.asarray(self.logs_[nodes])
+        return np.asarray(self.evidence_[nodes])

@@ -96,7 +96,7 @@ class Estimator(Decoder):
 
         stored = _skops().dumps(estimator)
         self._load(stored)
-        self.stored_ = np.frombuffer(stored, dtype=np.uint8)
+        self.skops_ = np.frombuffer(stored, dtype=np.uint8)
         self.priors_ = np.bincount(examples.labels) / len(examples.labels)
 
     def evidence(self, trials: Array) -> Array:
@@ -109,7 +109,7 @@ class Estimator(Decoder):
         return np.asarray(np.eye(len(self.priors_))[estimator.predict(features)])
 
     def _load_learned(self) -> None:
-        if (stored := np.asarray(self.stored_).tobytes()) != self._loaded[0]:
+        if (stored := np.asarray(self.skops_).tobytes()) != self._loaded[0]:
             self._load(stored)
 
     def _load(self, stored: bytes) -> None:

@@ -33,8 +33,8 @@ class Mahalanobis(OnFeatures):
             own = residuals[labels == label] if self.covariance == "own" else residuals
             covariance = own.T @ own / (len(own) - 1) + _RIDGE * np.eye(own.shape[1])
             whitenings.append(np.linalg.inv(np.linalg.cholesky(covariance)).T)
-        self.whitenings_ = np.array(whitenings)
+        self.whitening_ = np.array(whitenings)
 
     def judge(self, features: Array) -> Array:
         offsets = features - self.means_[:, None]
-        return np.asarray(-((offsets @ self.whitenings_) ** 2).sum(axis=-1).T / 2)
+        return np.asarray(-((offsets @ self.whitening_) ** 2).sum(axis=-1).T / 2)

@@ -17,10 +17,10 @@ class NearestNeighbours(OnFeatures):
     neighbours: int = Parameter(5, ge=1, le=1000, help="k, how many examples vote")
 
     def train(self, features: Array, labels: Array, seed: int) -> None:
-        self.features_, self.labels_ = features, labels
+        self.examples_, self.labels_ = features, labels
 
     def judge(self, features: Array) -> Array:
-        distances = squared_distances(features, self.features_)
+        distances = squared_distances(features, self.examples_)
         nearest = np.argsort(distances, axis=1, kind="stable")[:, : self.neighbours]
         ballots = np.eye(self.labels_.max() + 1)[self.labels_[nearest]]
         precedence = 0.5 / np.arange(1, nearest.shape[1] + 1)[:, None]

@@ -20,14 +20,15 @@ class Parzen(OnFeatures):
     )
 
     def train(self, features: Array, labels: Array, seed: int) -> None:
-        self.members_ = [features[labels == k] for k in range(labels.max() + 1)]
-        typical = len(features) / len(self.members_)
+        self.examples_, self.labels_ = features, labels
+        typical = len(features) / (labels.max() + 1)
         self.width_ = self.width or float(typical ** (-1 / (features.shape[1] + 4)))
 
     def judge(self, features: Array) -> Array:
+        members = [self.examples_[self.labels_ == k] for k in range(self.labels_.max() + 1)]
         densities = [
             logsumexp(-squared_distances(features, own) / (2 * self.width_**2), axis=1)
             - np.log(len(own))
-            for own in self.members_
+            for own in members
         ]
         return np.array(densities).T

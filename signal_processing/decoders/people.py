@@ -30,7 +30,7 @@ class People(Filter):
         people = tuple(self.people_) if self.ready else _UNKNOWN
         self._decoder = self._make(people)
         if self.ready:
-            self._decoder.restore(self.learned_)
+            self._decoder.restore(self.decoder_)
             self._decoder.connect(signal)
         return signal.as_features(people)
 
@@ -47,7 +47,7 @@ class People(Filter):
         decoder = self._make(people)
         decoder.learn(classified(replace(usable, labels=labels), people))
         self.people_: list[str] = list(people)
-        self.learned_: dict[str, Any] = decoder.learned()
+        self.decoder_: dict[str, Any] = decoder.learned()
 
     def process(self, block: Block) -> Block:
         if not block.count:

@@ -36,13 +36,15 @@ class Perceptron(OnFeatures):
             # Training that is cut short still gives a usable network.
             warnings.simplefilter("ignore", ConvergenceWarning)
             network.fit(features, labels)
-        self.weights_, self.biases_ = list(network.coefs_), list(network.intercepts_)
+        layers = zip(network.coefs_, network.intercepts_, strict=True)
+        self.layers_ = [{"weights": weights, "bias": bias} for weights, bias in layers]
         self.priors_ = np.bincount(labels) / len(labels)
 
     def judge(self, features: Array) -> Array:
-        for weights, bias in zip(self.weights_[:-1], self.biases_[:-1], strict=True):
-            features = np.tanh(features @ weights + bias)
-        outputs = features @ self.weights_[-1] + self.biases_[-1]
+        *hidden, last = self.layers_
+        for layer in hidden:
+            features = np.tanh(features @ layer["weights"] + layer["bias"])
+        outputs = features @ last["weights"] + last["bias"]
         if outputs.shape[1] == 1:
             outputs = np.hstack([np.zeros_like(outputs), outputs])
         return np.asarray(log_softmax(outputs, axis=1) - np.log(self.priors_))

@@ -23,10 +23,10 @@ class Ridge(Regressor):
         self.penalty_ = (
             self._best_penalty(features, examples) if self.penalty == "auto" else self.penalty
         )
-        self.weights_, self.offsets_ = _lines(features, examples.labels, [self.penalty_])[0]
+        self.weights_, self.bias_ = _lines(features, examples.labels, [self.penalty_])[0]
 
     def predict(self, features: Array) -> Array:
-        return np.asarray(features @ self.weights_ + self.offsets_)
+        return np.asarray(features @ self.weights_ + self.bias_)
 
     def _best_penalty(self, features: Array, examples: Examples) -> float:
         labels, errors = examples.labels, np.zeros(len(_PENALTIES))

@@ -25,10 +25,10 @@ class RocThreshold(Decoder):
             values = own[:, best]
             gain = np.sign(values[positive].mean() - values[~positive].mean()) / (values.std() or 1)
             rules.append((best, gain, _nearest_corner(gain * values, positive)))
-        self.features_, self.gains_, self.thresholds_ = map(np.array, zip(*rules, strict=True))
+        self.chosen_, self.gains_, self.thresholds_ = map(np.array, zip(*rules, strict=True))
 
     def evidence(self, trials: Array) -> Array:
-        values = trials.reshape(len(trials), -1)[:, self.features_]
+        values = trials.reshape(len(trials), -1)[:, self.chosen_]
         return tally(values * self.gains_ - self.thresholds_, self.sides_)
 
 

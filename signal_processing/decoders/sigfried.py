@@ -15,6 +15,7 @@ _FEWEST_EXAMPLES = 20
 _LEAST_AMPLITUDE = 1e-5  # below it lies only what filters leave of a flat channel
 _NEVER = -1e30  # the log weight that fills up the clusters of a channel with fewer
 _MOST_FULL_FEATURES = 32
+_AT_ONCE = 100  # columns
 
 
 class Sigfried(Filter):
@@ -53,19 +54,18 @@ class Sigfried(Filter):
         self.logarithm_ = name.lower() == REST if self.logarithm is None else self.logarithm
         if self.logarithm_ and (data < 0).any():
             raise InputError("its features are logarithms already. Set logarithm = false.")
-        self.centre_, self.scale_ = 0.0, 1.0
-        values = self._features(data)
-        spread = values.std(axis=1, keepdims=True)
-        alive = (spread > 0) & (np.abs(data).max(axis=(1, 2), keepdims=True) > _LEAST_AMPLITUDE)
+        values = self._values(data)
+        spread = values.std(axis=1)
+        alive = (spread > 0) & (np.abs(data).max(axis=(1, 2)) > _LEAST_AMPLITUDE)[:, None]
         if not alive.any():
             raise InputError(ALL_FLAT)
-        self.centre_ = values.mean(axis=1, keepdims=True)
+        self.centre_ = values.mean(axis=1)
         self.scale_ = np.divide(1, spread, out=np.zeros_like(spread), where=alive)
         self._fit_mixtures(self._features(data), examples.seed)
 
         scores = self._compressed(self._surprise(data))
-        self.level_ = scores.mean(axis=1, keepdims=True)
-        self.gain_ = alive.any(axis=2) / np.maximum(scores.std(axis=1, keepdims=True), 1e-9)
+        self.level_ = scores.mean(axis=1)
+        self.gain_ = alive.any(axis=1) / np.maximum(scores.std(axis=1), 1e-9)
 
     def process(self, block: Block) -> Block:
         if not block.count:
@@ -73,7 +73,8 @@ class Sigfried(Filter):
         surprise = self._surprise(block.data)
         if self.raw:
             return block.with_data(surprise)
-        return block.with_data((self._compressed(surprise) - self.level_) * self.gain_)
+        scores = self._compressed(surprise) - self.level_[:, None]
+        return block.with_data(scores * self.gain_[:, None])
 
     def _modelled(self, examples: Examples, name: str) -> Array:
         """The first class's columns; all of them where nothing is labelled."""
@@ -103,24 +104,27 @@ class Sigfried(Filter):
         for done, own in enumerate(features):
             self.progress(done, len(features))
             mixtures.append(fit(own))
-        self.clusters_ = [len(mixture.weights) for mixture in mixtures]
-        self.ceiling_ = np.array([[mixture.ceiling] for mixture in mixtures])
+        self.clusters_ = np.array([len(mixture.weights) for mixture in mixtures])
+        self.ceiling_ = np.array([mixture.ceiling for mixture in mixtures])
         terms = mixtures[0].coefficients.shape[1]
-        self.coefficients_ = np.zeros((len(mixtures), terms, max(self.clusters_)))
+        self.coefficients_ = np.zeros((len(mixtures), terms, self.clusters_.max()))
         self.coefficients_[:, 0] = _NEVER
         for own, mixture in zip(self.coefficients_, mixtures, strict=True):
             own[:, : len(mixture.weights)] = mixture.coefficients.T
 
-    def _features(self, data: Array) -> Array:
-        """From (channels, bins, columns) to standardised (channels, columns, bins)."""
+    def _values(self, data: Array) -> Array:
+        """From (channels, bins, columns) to what is modelled, as (channels, columns, bins)."""
         values = np.log(np.maximum(data, _LEAST_AMPLITUDE)) if self.logarithm_ else data
-        return np.asarray((values.swapaxes(1, 2) - self.centre_) * self.scale_)
+        return values.swapaxes(1, 2)
+
+    def _features(self, data: Array) -> Array:
+        return np.asarray((self._values(data) - self.centre_[:, None]) * self.scale_[:, None])
 
     def _surprise(self, data: Array) -> Array:
         """-log p as (channels, columns), in parts so that a long block needs little memory."""
         parts = []
-        for start in range(0, data.shape[-1], 100):
-            features = self._features(data[..., start : start + 100])
+        for start in range(0, data.shape[-1], _AT_ONCE):
+            features = self._features(data[..., start : start + _AT_ONCE])
             logs = monomials(features, self.covariance == "full") @ self.coefficients_
             top = logs.max(axis=-1)
             surprise = -top - np.log(np.exp(logs - top[..., None]).sum(axis=-1))
@@ -131,4 +135,4 @@ class Sigfried(Filter):
 
     def _compressed(self, surprise: Array) -> Array:
         """The offset is the least that -log p can be, so the logarithm always exists."""
-        return np.asarray(np.log1p(np.maximum(surprise + self.ceiling_, 0)))
+        return np.asarray(np.log1p(np.maximum(surprise + self.ceiling_[:, None], 0)))

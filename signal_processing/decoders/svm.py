@@ -47,18 +47,15 @@ class Svm(Decoder):
         features = standardise(examples.trials)
         cost, gamma = self._search(features, examples) if self.search else (self.cost, self.gamma)
         self.machines_ = vars(self._train(features, examples.labels, cost, gamma))
-        self.scaling_, self.cost_, self.gamma_ = vars(standardise), cost, gamma
+        self.scaling_, self.cost_ = vars(standardise), cost
 
     def evidence(self, trials: Array) -> Array:
         features = Standardiser(**self.scaling_)(trials)
-        return Machines(**self.machines_).scores(features, self._kernel(self.gamma_))
-
-    def _kernel(self, gamma: float) -> Kernel:
-        return Kernel(self.kernel, gamma, self.degree)
+        return Machines(**self.machines_).scores(features)
 
     def _train(self, features: Array, labels: Array, cost: float, gamma: float) -> Machines:
-        against_all = self.against == "all"
-        return train_machines(features, labels, self._kernel(gamma), cost, against_all=against_all)
+        kernel = Kernel(self.kernel, gamma, self.degree)
+        return train_machines(features, labels, kernel, cost, against_all=self.against == "all")
 
     def _search(self, features: Array, examples: Examples) -> tuple[float, float]:
         splits, labels = inner_splits(examples, self.input.span), examples.labels
@@ -67,7 +64,7 @@ class Svm(Decoder):
 
         def guess(cost: float, gamma: float, fitted: Array, scored: Array) -> Array:
             machines = self._train(features[fitted], labels[fitted], cost, gamma)
-            return machines.predict(features[scored], self._kernel(gamma))
+            return machines.predict(features[scored])
 
         scores = []
         for done, (cost, gamma) in enumerate(grid):

@@ -15,13 +15,14 @@ from bciloop.modules import (
     Seconds,
     Signal,
 )
+from bciloop.modules.errors import listed
 from bciloop.modules.signal import Array
 from bciloop.modules.trigger import CLASSES, Trigger
 from bciloop.signal_processing.decoders.finite import where_finite
 from bciloop.signal_processing.joining import flattened
 from bciloop.signal_processing.learning.false_alarms import FalseAlarms
 from bciloop.signal_processing.learning.linear_design import LinearDesign
-from bciloop.signal_processing.learning.switch_design import Design
+from bciloop.signal_processing.learning.switch_design import Design, Learned
 from bciloop.signal_processing.learning.switch_examples import SwitchExamples
 from bciloop.signal_processing.learning.template_design import TemplateDesign
 from bciloop.signal_processing.learning.wavelet_design import WaveletDesign
@@ -61,23 +62,26 @@ class Switch(Filter):
             raise InputError("it needs a task with two classes, such as self-paced or scanning.")
         if not self.designs or len(set(self.designs)) < len(self.designs):
             raise ParameterError("designs", "must name at least one design, and each only once.")
+        if self.ready and (unknown := set(self.designs) - self.designs_.keys()):
+            raise InputError(f"the model has no design {listed(sorted(unknown))}. Train again.")
         self._members = _members(list(self.designs), flattened(signal))
         return signal.as_features(CLASSES[1:])
 
     def fit(self, examples: Examples) -> None:
-        searching = any(design.evaluations for design, _ in self._members)
+        searching = any(design.evaluations for design, _ in self._members.values())
         material = SwitchExamples(examples, self.input, searching=searching)
-        learned, held_out = [], []
-        for design, rows in self._members:
+        learned, held_out = {}, []
+        for name, (design, rows) in self._members.items():
             features, seed = material.features[:, rows], examples.seed
             size = self.evaluations or design.evaluations
             chosen = design.search(features, material.search_folds, size, seed, self.progress)
-            learned.append(design.train(features, material.columns, chosen, seed))
+            learned[name] = design.train(features, material.columns, chosen, seed)
             held_out.append(material.held_out(design, features, chosen))
         scores = np.column_stack(held_out)
         weights = _weights(scores, examples.labels) if len(learned) > 1 else np.ones(1)
         self._set_threshold(scores @ weights, material)
-        self.designs_, self.weights_ = learned, weights
+        self.designs_: dict[str, Learned] = learned
+        self.weights_ = dict(zip(learned, weights.tolist(), strict=True))
 
     def start(self) -> None:
         self._smooth = self._smoother()
@@ -94,10 +98,9 @@ class Switch(Filter):
 
     def _evidence(self, trials: Array) -> Array:
         features, evidence = trials.reshape(len(trials), -1), np.zeros(len(trials))
-        for (design, rows), learned, weight in zip(
-            self._members, self.designs_, self.weights_, strict=True
-        ):
-            evidence += weight * design.evidence(learned, features[:, rows])
+        for name, (design, rows) in self._members.items():
+            own = design.evidence(self.designs_[name], features[:, rows])
+            evidence += self.weights_[name] * own
         return evidence
 
     def _smoother(self) -> Smooth | None:
@@ -131,16 +134,16 @@ class Switch(Filter):
         self.spread_ = float(idle.std())
 
 
-def _members(names: list[str], signal: Signal) -> list[tuple[Design, Array]]:
+def _members(names: list[str], signal: Signal) -> dict[str, tuple[Design, Array]]:
     """Each design with its rows of the input. Linear takes what the others leave."""
-    left, members = list(range(signal.channel_count)), []
+    left, members = list(range(signal.channel_count)), {}
     for name in (name for name in _DESIGNS if name in names):
         kind = _DESIGNS[name]
         rows = [row for row in left if re.search(kind.pattern, signal.channels[row])]
         if not rows:
             raise ParameterError("designs", f"has {name}, which needs {kind.made_by} before it.")
         left = sorted(set(left).difference(rows))
-        members.append((kind(signal.pick(rows)), np.array(rows)))
+        members[name] = kind(signal.pick(rows)), np.array(rows)
     return members
 
 

@@ -37,8 +37,8 @@ class TakagiSugeno(Regressor):
     def learn(self, features: Array, examples: Examples) -> None:
         from scipy.optimize import minimize
 
-        self.mean_, self.size_ = examples.labels.mean(axis=0), float(examples.labels.std())
-        values = (examples.labels - self.mean_) / self.size_
+        self.mean_, self.spread_ = examples.labels.mean(axis=0), float(examples.labels.std())
+        values = (examples.labels - self.mean_) / self.spread_
         joint = np.hstack([features, values])[:: math.ceil(len(values) / _MOST_CLUSTERED)]
         ranges = np.maximum(np.ptp(joint, axis=0), 1e-6)
         chosen = subtractive_clusters(joint / ranges, self.radius, self.rules)
@@ -59,11 +59,11 @@ class TakagiSugeno(Regressor):
         self.centres_, logs = premises.reshape(2, *centres.shape)
         self.widths_ = np.exp(logs)
         shares = _shares(_offsets(features, self.centres_, self.widths_))
-        self.outputs_ = _outputs(_design(features, shares), values, self.penalty)
+        self.weights_ = _outputs(_design(features, shares), values, self.penalty)
 
     def predict(self, features: Array) -> Array:
         shares = _shares(_offsets(features, self.centres_, self.widths_))
-        return np.asarray(self.mean_ + self.size_ * _design(features, shares) @ self.outputs_)
+        return np.asarray(self.mean_ + self.spread_ * _design(features, shares) @ self.weights_)
 
 
 def error_and_gradient(

@@ -76,13 +76,13 @@ class CodeDecoder(Filter):
         if not np.any(covariance):
             raise InputError(ALL_FLAT)
         responses = np.linalg.solve(_ridged(gram, _RIDGE), cross)
-        self.spatial_ = eigh(np.transpose(cross) @ responses, _ridged(covariance, 1e-6))[1][:, -1]
-        self.response_ = responses @ self.spatial_
+        self.filter_ = eigh(np.transpose(cross) @ responses, _ridged(covariance, 1e-6))[1][:, -1]
+        self.response_ = responses @ self.filter_
         self.bit_rate_: float = self.clock.bit_rate
 
         templates = [self._at(designs[t.target] @ self.response_, t.points) for t in trials]
         self._calibrate(
-            np.concatenate([self.spatial_ @ trial.data for trial in trials]),
+            np.concatenate([self.filter_ @ trial.data for trial in trials]),
             np.concatenate([template - template.mean() for template in templates]),
         )
 
@@ -96,7 +96,7 @@ class CodeDecoder(Filter):
         self._bits = bit_marks(())
 
     def process(self, block: Block) -> Block:
-        self._history.add(block.with_data(self.spatial_[None] @ block.data))
+        self._history.add(block.with_data(self.filter_[None] @ block.data))
         if block.changes:
             self._bits = np.concatenate([self._bits, bit_marks(block.changes)])
         steps = self._steps.due(block)
@@ -147,7 +147,7 @@ class CodeDecoder(Filter):
         alike = _autocorrelation(signal - template, lags) @ _autocorrelation(template, lags)
         self.redundancy_ = max(2 * float(alike) - 1, 1.0)
         fitted = (template @ signal) ** 2 / max((template @ template) * (signal @ signal), 1e-300)
-        overfit = (len(self.response_) + len(self.spatial_) * self.redundancy_) / len(signal)
+        overfit = (len(self.response_) + len(self.filter_) * self.redundancy_) / len(signal)
         self.correlation_ = math.sqrt(max(fitted - overfit, _WEAKEST**2))
         self.limit_ = _CLIP * float(_spread(signal) or signal.std())
 

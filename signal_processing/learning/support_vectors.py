@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -38,20 +38,22 @@ class Machines:
 
     vectors: (vectors, features). weights: (vectors, machines). bias: (machines,).
     sides: (machines, classes), +1 and -1 for the classes that each machine tells apart.
+    kernel: the fields of the Kernel that they were trained with.
     """
 
     vectors: Array
     weights: Array
     bias: Array
     sides: Array
+    kernel: dict[str, Any]
 
-    def scores(self, features: Array, kernel: Kernel) -> Array:
+    def scores(self, features: Array) -> Array:
         """(trials,) margins for two classes, else (trials, classes)."""
-        margins = kernel(features, self.vectors) @ self.weights + self.bias
+        margins = Kernel(**self.kernel)(features, self.vectors) @ self.weights + self.bias
         return tally(margins, self.sides)
 
-    def predict(self, features: Array, kernel: Kernel) -> Array:
-        scores = self.scores(features, kernel)
+    def predict(self, features: Array) -> Array:
+        scores = self.scores(features)
         return (scores > 0).astype(int) if scores.ndim == 1 else np.asarray(scores.argmax(axis=1))
 
 
@@ -79,6 +81,6 @@ def train_machines(
         bias[number] = machine.intercept_[0]
 
     if kernel.name == "linear":  # the sum of the vectors does the work of them all
-        return Machines(weights.T @ features, np.eye(len(sides)), bias, sides)
+        return Machines(weights.T @ features, np.eye(len(sides)), bias, sides, vars(kernel))
     used = weights.any(axis=1)
-    return Machines(features[used], weights[used], bias, sides)
+    return Machines(features[used], weights[used], bias, sides, vars(kernel))

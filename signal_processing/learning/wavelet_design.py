@@ -53,7 +53,7 @@ class WaveletDesign(Design):
 
         def fitness(bits: Array) -> tuple[float, float, int]:
             fired = [
-                train_machines(own[:, bits], labels, _KERNEL).predict(others[:, bits], _KERNEL)
+                train_machines(own[:, bits], labels, _KERNEL).predict(others[:, bits])
                 for own, labels, others in parts
             ]
             return rank(np.concatenate(fired) == 1, moved, int(bits.sum()))
@@ -64,12 +64,12 @@ class WaveletDesign(Design):
         rows, labels = _examples(evenly(columns.idle, _IDLE), columns.locked)
         own = features[rows][:, chosen]
         standardise = Standardiser.of(own, _CLIP)
-        machine = train_machines(standardise(own), labels, _KERNEL)
-        return {"chosen": chosen, "scaling": vars(standardise), "machine": vars(machine)}
+        machines = train_machines(standardise(own), labels, _KERNEL)
+        return {"chosen": chosen, "scaling": vars(standardise), "machines": vars(machines)}
 
     def evidence(self, learned: Learned, features: Array) -> Array:
         own = Standardiser(**learned["scaling"])(features[:, learned["chosen"]])
-        return Machines(**learned["machine"]).scores(own, _KERNEL)
+        return Machines(**learned["machines"]).scores(own)
 
 
 def _examples(idle: Array, moved: Array) -> tuple[Array, Array]:

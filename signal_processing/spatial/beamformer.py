@@ -68,12 +68,12 @@ class Beamformer(Filter):
         names = tuple(self.input.channels[row] for row in self._rows)
         self.sources_ = self._points
         self.fields_ = sphere.lead_fields(sphere.electrode_places(names), self._points)
-        self.weights_ = self._weights_for(covariance)
+        self.filters_ = self._weights_for(covariance)
         self.grid_ = sphere.brain_grid().astype(np.float32)
         self.activity_ = lcmv.activity_map(_grid_fields(names), covariance).astype(np.float32)
 
     def start(self) -> None:
-        self._weights = self.weights_
+        self._weights = self.filters_
         self._length = max(round(self.memory * self.input.rate), lcmv.LEAST_SAMPLES)
         self._history = History(self.input.shape, self._length)
 

@@ -25,8 +25,8 @@ class BestChannels(Filter):
         usable = classified(examples, self.paradigm.classes)
         shares = r_squared(usable.trials, usable.labels)
         scores = shares.reshape(len(shares), -1).sum(axis=1)
-        self.kept_ = np.argsort(-scores, kind="stable")[: self.keep]
-        self.names_ = [self.input.channels[index] for index in self.kept_]
+        self.chosen_ = np.argsort(-scores, kind="stable")[: self.keep]
+        self.names_ = [self.input.channels[index] for index in self.chosen_]
 
     def process(self, block: Block) -> Block:
-        return block.with_data(block.data[self.kept_])
+        return block.with_data(block.data[self.chosen_])

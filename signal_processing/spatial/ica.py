@@ -33,7 +33,7 @@ class Ica(Weighting):
         elif self.keep:
             raise ParameterError("keep", "compares mean responses. Put epochs before this filter.")
         count = min(self.keep or self.components, self.components, signal.channel_count)
-        weights = self.unmixing_ if self.ready else np.zeros((count, signal.channel_count))
+        weights = self.filters_ if self.ready else np.zeros((count, signal.channel_count))
         return signal.with_channels(f"IC{n + 1}" for n in range(len(weights))), weights
 
     def fit(self, examples: Examples) -> None:
@@ -47,7 +47,7 @@ class Ica(Weighting):
         unmixing = self._unmix(samples, examples.seed)
         if self.keep:
             unmixing = unmixing[np.argsort(-self._contrast(unmixing, examples))[: self.keep]]
-        self.unmixing_: Array = unmixing
+        self.filters_: Array = unmixing
 
     def _unmix(self, samples: Array, seed: int) -> Array:
         centred = samples - samples.mean(axis=1, keepdims=True)

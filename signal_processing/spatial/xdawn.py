@@ -39,10 +39,10 @@ class Xdawn(Filter):
         noise = np.atleast_2d(np.cov(np.hstack(list(trials))))
         noise += _RIDGE * np.trace(noise) / len(noise) * np.eye(len(noise))
         found = Filters(self._count, baseline_cov=noise).fit(trials, usable.labels)
-        self.filters_, self.means_ = np.real(found.filters_), np.real(found.evokeds_)
+        self.filters_, self.templates_ = np.real(found.filters_), np.real(found.evokeds_)
 
     def process(self, block: Block) -> Block:
         data = np.tensordot(self.filters_, block.data, axes=1)
         if self.templates:
-            data = np.concatenate([data, np.broadcast_to(self.means_[..., None], data.shape)])
+            data = np.concatenate([data, np.broadcast_to(self.templates_[..., None], data.shape)])
         return block.with_data(data)

@@ -62,7 +62,7 @@ def test_a_bad_choice_is_refused_with_its_cause(values, complaint):
 @pytest.mark.parametrize("stored", [skops.dumps(FunctionTransformer(print)), b"not skops"])
 def test_a_model_that_names_a_function_or_is_damaged_is_not_loaded(stored):
     decoder = Estimator()
-    decoder.restore({"stored_": np.frombuffer(stored, np.uint8), "priors_": np.ones(2)})
+    decoder.restore({"skops_": np.frombuffer(stored, np.uint8), "priors_": np.ones(2)})
     with pytest.raises(InputError, match=r"builtins\.print|unreadable"):
         decoder.connect(SIGNAL, CLASSES)
 

@@ -86,7 +86,7 @@ def test_wavelet_search_finds_the_coefficient_that_tells():
     data[5] += 5 * labels
     names = [f"C3 wavelet {n}" for n in range(8)]
     switch = fitted(names, data, labels, designs=["wavelets"], evaluations=30, smoothing=0)
-    assert 5 in switch.designs_[0]["chosen"]
+    assert 5 in switch.designs_["wavelets"]["chosen"]
 
 
 def test_templates_choose_the_channel_that_shows_the_movement():
@@ -95,7 +95,7 @@ def test_templates_choose_the_channel_that_shows_the_movement():
     data[:, 3] += 1.5 * np.sin(np.arange(12))[:, None] * labels
     names = [f"E{c} {k} {n}" for k in ("slow", "mu", "beta") for c in range(5) for n in range(12)]
     switch = fitted(names, data.reshape(-1, 4800), labels, designs=["templates"], smoothing=0)
-    assert switch.designs_[0]["chosen"][:, 3].all()
+    assert switch.designs_["templates"]["chosen"][:, 3].all()
 
 
 def test_combination_leans_on_the_design_that_works():
