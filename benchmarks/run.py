@@ -6,15 +6,15 @@ its `figures()` yields the rows. With --print, the page is left alone.
 
 import argparse
 import logging
-import os
 import re
 import tempfile
 from contextlib import chdir
 from importlib import import_module
 from types import ModuleType
 
-for library in ("OMP", "OPENBLAS", "MKL"):
-    os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+from bciloop.modules.threads import limit_own_threads
+
+limit_own_threads()
 
 from figures import ROOT  # noqa: E402
 

@@ -12,15 +12,16 @@ if TYPE_CHECKING:
     from bciloop.modules.errors import InputError, ParameterError, RunError
     from bciloop.modules.formats.reading import read
     from bciloop.modules.formats.recording import Recording
-    from bciloop.modules.paradigm import Paradigm
+    from bciloop.modules.paradigm import Origin, Paradigm
     from bciloop.modules.parameters import Parameter
     from bciloop.modules.plugins.filter import Examples, Filter
     from bciloop.modules.plugins.output import Output
     from bciloop.modules.plugins.screen import Screen
     from bciloop.modules.plugins.source import Chunk, Source
-    from bciloop.modules.plugins.task import Script, Show, Task
+    from bciloop.modules.plugins.task import Script, Setting, Show, Task
+    from bciloop.modules.scores import Decision, HeldOut
     from bciloop.modules.signal import Signal
-    from bciloop.modules.states import Change
+    from bciloop.modules.states import Change, Stamp, StateLog
     from bciloop.modules.units import Hertz, Microvolts, Seconds
 
 __all__ = [
@@ -28,11 +29,14 @@ __all__ = [
     "Block",
     "Change",
     "Chunk",
+    "Decision",
     "Examples",
     "Filter",
+    "HeldOut",
     "Hertz",
     "InputError",
     "Microvolts",
+    "Origin",
     "Output",
     "Paradigm",
     "Parameter",
@@ -42,9 +46,12 @@ __all__ = [
     "Screen",
     "Script",
     "Seconds",
+    "Setting",
     "Show",
     "Signal",
     "Source",
+    "Stamp",
+    "StateLog",
     "Task",
     "read",
 ]
@@ -55,15 +62,16 @@ _HOMES = {
     "errors": ("InputError", "ParameterError", "RunError"),
     "formats.reading": ("read",),
     "formats.recording": ("Recording",),
-    "paradigm": ("Paradigm",),
+    "paradigm": ("Origin", "Paradigm"),
     "parameters": ("Parameter",),
     "plugins.filter": ("Examples", "Filter"),
     "plugins.output": ("Output",),
     "plugins.screen": ("Screen",),
     "plugins.source": ("Chunk", "Source"),
-    "plugins.task": ("Script", "Show", "Task"),
+    "plugins.task": ("Script", "Setting", "Show", "Task"),
+    "scores": ("Decision", "HeldOut"),
     "signal": ("Signal",),
-    "states": ("Change",),
+    "states": ("Change", "Stamp", "StateLog"),
     "units": ("Hertz", "Microvolts", "Seconds"),
 }
 

@@ -13,20 +13,22 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from bciloop.modules.errors import InputError, suggest
-from bciloop.modules.formats.model_file import Model, check_model_path
+from bciloop.modules.errors import InputError
+from bciloop.modules.formats.model_file import check_model_path
 from bciloop.modules.formats.reading import is_run_file, read
 from bciloop.modules.formats.run_file import RunFile
-from bciloop.modules.transport.sockets import ROLES
+from bciloop.modules.plugins.source import Source, is_simulation
+from bciloop.operator.data_folder import DATA_DIR, SUBJECT
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import Launcher, at
-from bciloop.operator.launcher.overrides import for_playback, overridden
+from bciloop.operator.launcher.overrides import overridden
+from bciloop.operator.launcher.playing import playing, replayed_chain
 from bciloop.operator.loop.crew import Remote
 from bciloop.operator.loop.plan import Plan, has_screen
 from bciloop.operator.loop.preflight import check_plan, check_training
 from bciloop.operator.loop.replay import Replay
 from bciloop.operator.loop.session import Session
-from bciloop.operator.models import load_model, save_model
+from bciloop.operator.models import LAST, load_model, save_model
 
 __all__ = [
     "Console",
@@ -71,10 +73,6 @@ else:
 File: TypeAlias = str | os.PathLike[str]
 Values: TypeAlias = Mapping[str, Any] | None
 
-DATA_DIR = "data"
-SUBJECT = "anonymous"
-_SIMULATED = ("simulator", "neurons")
-
 logger = logging.getLogger("bciloop")
 
 
@@ -99,21 +97,19 @@ def prepare(
     if seed is not None and not 0 <= seed < 2**63:
         raise InputError("the seed must be a whole number, 0 or more.")
     found = _chain(chain, config)
-    with at(found.place):
-        simulated = overridden(found, values or {}).source.use in _SIMULATED
     if not (fast or headless or "application" in remote or has_screen()):
-        fast = simulated
-        headless = True
+        fast, headless = _is_simulated(found, values), True
         logger.warning("there is no screen, so this runs %sheadless.", "fast and " * fast)
+    for_a_person = model == LAST and not _is_simulated(found, values)
     plan = Plan(
         found,
-        model=load_model(model, Path(data_dir), subject, found.name, for_a_person=not simulated),
+        model=load_model(model, Path(data_dir), subject, found.name, for_a_person=for_a_person),
         subject=subject,
         data_dir=Path(data_dir) if record else None,
         fast=fast,
         windowed=not (fast or headless),
     )
-    others = _remote(remote, listen, keys)
+    others = Remote.from_options(remote, listen, keys)
     return Session(plan, values or {}, seed=seed, single_process=single_process, remote=others)
 
 
@@ -184,24 +180,17 @@ def prepare_replay(
     own_chain = str(run_file.header["chain"].get("name")) if run_file else None
     given = load_model(model, Path(data_dir), subject, chain or own_chain)
 
+    found, used = replayed_chain(run_file, chain, config, given, trusted=trust_plugins)
     updates = []
     if run_file and chain is None:
-        found = _recorded_chain(run_file, trusted=trust_plugins)
         updates = ["parameters"] if given else ["parameters", "model"]
-    else:
-        launcher = Launcher(config)
-        trained_for = given.about.get("chain") if given else None
-        found = launcher.chain(chain or (trained_for if trained_for in launcher.names else None))
-    recorded = run_file and run_file.header.get("model")
-    if given is None and recorded and (chain is None or _learns_alike(found, recorded)):
-        given = Model.from_message(recorded)
 
     windowed = not headless and has_screen()
     pace = speed or (1.0 if windowed else "max")
     own = {"file": os.fspath(file), "speed": pace, "updates": updates}
-    played = _playing(found, values, labels, window, **own)
+    played = playing(found, values, labels, window, **own)
     plan = Plan(
-        played, "replay", given, model is not None, windowed=windowed, needs_model=not updates
+        played, "replay", used, model is not None, windowed=windowed, needs_model=not updates
     )
     return Replay(plan, run_file, verify=verify, single_process=single_process)
 
@@ -229,7 +218,7 @@ def train(
 
     if output is not None:
         check_model_path(Path(output))
-    played = _playing(_chain(chain, config), values, labels, window)
+    played = playing(_chain(chain, config), values, labels, window)
     model = train_and_score(played, _as_list(files), seed)
     path = save_model(model, Path(data_dir), subject, Path(output) if output else None)
     return {"model": str(path), **model.about["scores"]}
@@ -246,57 +235,37 @@ def evaluate(
     window: str = "",
     shuffle_labels: bool = False,
     seed: int = 0,
+    leave_two_out: int | None = None,
 ) -> dict[str, Any]:
-    """Score the chain: on `test`, else leaving one file out, else in five folds in time order."""
+    """Score the chain: on `test`, else leaving one file out, else in five folds in time order.
+
+    With `leave_two_out`, a semantic chain is scored on so many pairs of words, each left out.
+    """
+    from bciloop.operator.offline import unseen_words
     from bciloop.operator.offline.evaluation import evaluate_chain
 
-    played = _playing(_chain(chain, config), values, labels, window)
-    return evaluate_chain(
-        played, _as_list(files), _as_list(test), seed, shuffle=shuffle_labels
-    ).scores
-
-
-def _recorded_chain(run_file: RunFile, *, trusted: bool) -> Chain:
-    try:
-        return Chain.from_recording(run_file.header["chain"], run_file.path.name, trusted=trusted)
-    except (KeyError, TypeError, ValueError) as error:
-        raise InputError(
-            f"{run_file.path} has a malformed chain ({error!r}). Give --chain."
-        ) from None
+    played = playing(_chain(chain, config), values, labels, window)
+    files, test = _as_list(files), _as_list(test)
+    if leave_two_out is None:
+        return evaluate_chain(played, files, test, seed, shuffle=shuffle_labels).scores
+    if test:
+        raise InputError("--leave-two-out holds out words, not files. Leave --test out.")
+    return unseen_words.leave_two_out(played, files, leave_two_out, seed, shuffle=shuffle_labels)
 
 
 def _chain(chain: str | Chain | None, config: File | None) -> Chain:
     return chain if isinstance(chain, Chain) else Launcher(config).chain(chain)
 
 
-def _playing(chain: Chain, values: Values, labels: str, window: str, **own: Any) -> Chain:
-    """The chain on a recording. `source.` keys now reach the playback."""
-    options = {"labels": labels, "window": window, **own}
+def _is_simulated(chain: Chain, values: Values) -> bool:
+    """It imports the source's plug-in here too, so it is asked only where it matters."""
     with at(chain.place):
-        played = overridden(
-            for_playback(chain), {f"source.{k}": v for k, v in options.items() if v}
-        )
-        played = overridden(played, values or {})
-        if played.source.use != "playback":
-            raise InputError("the recording is the source here, so source.use cannot be set.")
-        return played
-
-
-def _learns_alike(chain: Chain, model: Mapping[str, Any]) -> bool:
-    """Whether a recorded model may serve another chain. The full check follows."""
-    return set(model.get("learned", {})) <= {spec.name for spec in chain.filters}
+        source = overridden(chain, values or {}).source
+    try:
+        return is_simulation(source.find(Source))
+    except InputError:  # it may be on another host; if not, the check of the chain says so
+        return False
 
 
 def _as_list(files: Sequence[File] | File) -> list[File]:
     return [files] if isinstance(files, str | os.PathLike) else list(files)
-
-
-def _remote(roles: Sequence[str], listen: str | None, keys: File | None) -> Remote | None:
-    if not roles and listen is None:
-        return None
-    for role in roles:
-        if role not in ROLES:
-            raise InputError(f'there is no module "{role}". {suggest(role, ROLES)}')
-    if listen is None or keys is None:
-        raise InputError("modules on other hosts need --listen HOST:PORT and --keys DIR.")
-    return Remote(tuple(roles), f"tcp://{listen.removeprefix('tcp://')}", Path(keys).absolute())

@@ -9,7 +9,9 @@ from bciloop.modules.formats import model_file
 from bciloop.modules.formats.model_file import Model
 from bciloop.modules.formats.reading import is_run_file
 from bciloop.modules.formats.run_file import RunFile
-from bciloop.operator.loop.recorder import claim_file, safe_name
+from bciloop.operator.data_folder import claim_file, is_claimed_as, safe_name, subject_files
+
+LAST = "last"
 
 
 def save_model(model: Model, data_dir: Path, subject: str, path: Path | None = None) -> Path:
@@ -33,19 +35,14 @@ def load_model(
 
     A real person is never given, as "last", a model of the simulated participant.
     """
-    if name != "last":
+    if name != LAST:
         return None if name is None else Model.load(Path(name))
-    folder = data_dir / safe_name(subject)
-    paths = [path for path in folder.glob(f"*/*{model_file.SUFFIX}") if path.stat().st_size]
-
-    def rank(path: Path) -> tuple[bool, str, str, float]:
-        own = path.stem.partition("-")[2] == safe_name(chain or "")
-        return own, path.parent.name, path.name[:6], path.stat().st_mtime
-
-    for path in sorted(paths, key=rank, reverse=True):
+    paths = subject_files(data_dir, subject, model_file.SUFFIX)
+    for path in sorted(paths, key=lambda path: not is_claimed_as(path, chain or "")):
         model = Model.load(path)
         if not (for_a_person and model.about.get("simulated")):
             logging.getLogger("bciloop").info("using the model %s", path)
             return model
     which = "only models of the simulated participant" if paths else "no model"
+    folder = data_dir / safe_name(subject)
     raise InputError(f"{folder} has {which}. Run without --model to calibrate.")

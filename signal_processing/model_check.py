@@ -1,13 +1,15 @@
 """Putting a model to use, and refusing it where it was made for something else."""
 
 import logging
+from collections.abc import Sequence
 
 from bciloop.modules.electrodes import site_key
 from bciloop.modules.errors import InputError, listed
 from bciloop.modules.formats.model_file import Model
 from bciloop.modules.paradigm import Paradigm
+from bciloop.modules.plugins.spec import Spec
 from bciloop.modules.signal import Signal
-from bciloop.signal_processing.pipeline import Node, Pipeline
+from bciloop.signal_processing.pipeline import SOURCE, Node, Pipeline
 
 _CURE = "Train a model for this chain and input."
 
@@ -22,9 +24,7 @@ def configure_with_model(
     entries = model.filters[: len(nodes)]
     own = [(node.spec.use.rpartition(":")[2], node.name) for node in nodes]
     trained = [(entry["use"].rpartition(":")[2], entry["name"]) for entry in entries]
-    if own != trained or any(
-        name not in dict.fromkeys(n.name for n in nodes) for name in model.learned
-    ):
+    if own != trained or not model.learned.keys() <= {node.name for node in nodes}:
         raise InputError(
             f"the model is for the filters {listed(entry['name'] for entry in model.filters)}, "
             f"but the chain has {listed(node.name for node in pipeline.nodes)}. {_CURE}"
@@ -34,17 +34,25 @@ def configure_with_model(
             f"the model is for the classes {listed(model.classes)}, but the task has "
             f"{listed(paradigm.classes)}. {_CURE}"
         )
-    # A chain that begins by choosing channels does not care what others there are.
-    chooses = nodes[0].spec.use == "channels" and len(nodes) > 1
-    _refuse(difference(model.signal, signal, channels=not chooses))
+    _refuse(source_difference([node.spec for node in nodes], model.signal, signal))
     for node, entry in zip(nodes, entries, strict=True):
         _compare_parameters(node, entry["parameters"], strict=strict)
 
     pipeline.restore(model.learned)
     control = pipeline.configure(signal, paradigm)
-    for node, entry in list(zip(nodes, entries, strict=True))[1:]:
-        _refuse(difference(Signal(**entry["input"]), node.filter.input))
+    for node, entry in zip(nodes, entries, strict=True):
+        if node.inputs != [SOURCE]:
+            _refuse(difference(Signal(**entry["input"]), node.filter.input))
     return control
+
+
+def source_difference(
+    filters: Sequence[Spec], trained: Signal, given: Signal
+) -> tuple[str, str] | None:
+    """What keeps a model from serving a source. If the filters get the source only through
+    `channels`, it does not matter what other channels there are."""
+    readers = [*filters[:1], *(spec for spec in filters if SOURCE in spec.inputs)]
+    return difference(trained, given, channels=any(spec.use != "channels" for spec in readers))
 
 
 def difference(first: Signal, second: Signal, *, channels: bool = True) -> tuple[str, str] | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from bciloop.modules.errors import InputError, ParameterError, RunError, blame
 from bciloop.modules.paradigm import Paradigm
-from bciloop.modules.plugins.source import Chunk, Source
+from bciloop.modules.plugins.source import Chunk, Source, is_simulation
 from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, try_live_value
 from bciloop.modules.signal import check_channel_count
 from bciloop.modules.states import Stamp
@@ -51,7 +51,7 @@ class SourceStage(Stage):
         self._last_sample = round(duration * source.output.rate) if duration else None
         with blamed(source.name, InputError):
             origin = source.origin()
-        simulated = origin is None and type(source).due is not Source.due
+        simulated = is_simulation(type(source))
         self._triggers = None if origin else Triggers(source.triggers, source.output) or None
         self._amplitudes = None if origin or simulated else AmplitudeCheck(source.output)
         return {

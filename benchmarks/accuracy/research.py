@@ -12,8 +12,6 @@ import tempfile
 from figures import RECORDINGS, ROOT, Figure
 
 from bciloop.operator import api
-from bciloop.operator.launcher.files import PACKAGED, Launcher
-from bciloop.operator.offline.unseen_words import leave_two_out
 from bciloop.signal_processing.artifacts.neural_canceller import NeuralCanceller
 from bciloop.signal_processing.artifacts.rls_canceller import RlsCanceller
 
@@ -71,11 +69,11 @@ def simulated_figures(strength, folder):
     )
 
     run = simulated("semantic", strength, folder, values | {"steps": [{"run": "words"}]})[0]
-    scores = leave_two_out(Launcher(PACKAGED).chain("semantic"), [run["file"]])
+    scores = api.evaluate("semantic", [run["file"]], leave_two_out=100)
     yield Figure(
         f"`semantic`, two words left out{case}",
         f"{scores['accuracy']:.2f}; mean rank {scores['mean_rank']:.1f} of {scores['words']}",
-        f"90 trials, {scores['pairs']} pairs, at 128 Hz",
+        f"90 trials, {scores['trials']} pairs, at 128 Hz",
         compare="chance 0.5; 15.5",
     )
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from bciloop.modules.errors import InputError
 from bciloop.modules.formats.records import Damage, frame, read_records
+from bciloop.modules.formats.replacing import write_whole
 from bciloop.modules.signal import Signal
 from bciloop.modules.transport import wire
 
@@ -53,21 +54,10 @@ class Model:
             raise InputError(f"the model is malformed ({error!r}). Train it again.") from None
 
     def save(self, path: Path) -> None:
-        """Write beside the path, then rename: a failure leaves an earlier model whole."""
+        """A failure leaves an earlier model whole."""
         check_model_path(path)
         payload = wire.encode(self.to_message())
-        partial = path.with_name(f"{path.name}.{os.getpid()}.part")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with partial.open("wb") as file:
-                file.write(MAGIC + frame(payload) + payload)
-                file.flush()
-                os.fsync(file.fileno())
-            partial.replace(path)
-        except OSError as error:
-            if partial.is_file():
-                partial.unlink()
-            raise InputError(f"cannot write {path}: {error.strerror}.") from None
+        write_whole(path, MAGIC + frame(payload) + payload)
 
     @classmethod
     def load(cls, path: Path) -> "Model":

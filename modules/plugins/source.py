@@ -72,3 +72,8 @@ class Source(Plugin):
     def origin(self) -> Origin | None:
         """For playback: what the recording says about its experiment."""
         return None
+
+
+def is_simulation(source: type[Source]) -> bool:
+    """Whether it makes its own samples, and plays back no recording."""
+    return source.due is not Source.due and source.origin is Source.origin

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import zmq
 
 from bciloop.modules import limits
-from bciloop.modules.errors import InputError
+from bciloop.modules.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from zmq.auth.thread import ThreadAuthenticator
@@ -25,6 +25,15 @@ TITLES = {
 
 # Messages that may wait at each end of a link. A full queue holds the sender; nothing is dropped.
 QUEUE = 4096
+
+
+def check_role(name: str) -> None:
+    if name not in ROLES:
+        raise InputError(f'there is no module "{name}". {suggest(name, ROLES)}')
+
+
+def tcp_address(host_and_port: str) -> str:
+    return f"tcp://{host_and_port.removeprefix('tcp://')}"
 
 
 def make_keys(folder: Path) -> None:

@@ -29,7 +29,7 @@ def import_bci2000(
     files: Sequence[str | os.PathLike[str]],
     output: str | os.PathLike[str] | None = None,
     *,
-    force: bool = False,
+    overwrite: bool = False,
 ) -> dict[str, Any]:
     """Write a launcher file, and a board file if there is a board, from .prm or .dat files.
 
@@ -50,7 +50,7 @@ def import_bci2000(
     texts = {launcher: _comment(left) + launcher_text(name, chain)}
     if board:
         texts[board_file] = section("[pages]", board["pages"])
-    _write(texts, paths, force=force)
+    _write(texts, paths, overwrite=overwrite)
 
     problem = None
     try:
@@ -109,12 +109,12 @@ def _comment(left: dict[str, str]) -> str:
     return "\n".join(lines) + "\n\n"
 
 
-def _write(texts: dict[Path, str], inputs: list[Path], *, force: bool) -> None:
+def _write(texts: dict[Path, str], inputs: list[Path], *, overwrite: bool) -> None:
     for path in texts:
         if path.resolve() in [given.resolve() for given in inputs]:
             raise InputError(f"{path} is one of the files to read. Choose another --output.")
-        if path.exists() and not force:
-            raise InputError(f"{path} exists. Choose another --output, or add --force.")
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} exists. Choose another --output, or add --overwrite.")
     for path, text in texts.items():
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -8,6 +8,7 @@ from importlib import import_module
 import typer
 
 from bciloop.modules.errors import BciloopError, InputError, RunError, blame
+from bciloop.modules.threads import limit_own_threads
 from bciloop.operator.cli import commands
 from bciloop.operator.cli.terminal import install_logging, json_printed, print_error, print_json
 
@@ -33,8 +34,7 @@ _register_commands()
 
 
 def main() -> None:
-    for library in ("OMP", "OPENBLAS", "MKL"):  # idle BLAS threads would compete with the loop
-        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    limit_own_threads()
     install_logging()
     try:
         for argument in sys.argv[1:]:

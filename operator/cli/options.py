@@ -35,9 +35,6 @@ Keys = Annotated[Path | None, Option(metavar="DIR", help="The folder that `bcilo
 Unused = Annotated[bool, Option("--headless", hidden=True)]
 UnusedFolder = Annotated[Path | None, Option("--data-dir", hidden=True)]
 
-DATA_DIR = Path("data")
-SUBJECT = "anonymous"
-
 
 def values_of(assignments: list[str] | None) -> dict[str, Any]:
     from bciloop.operator.launcher.overrides import parse_assignments

@@ -21,6 +21,7 @@ from bciloop.operator.console.folders import Folders
 from bciloop.operator.console.review import BASES, Review
 from bciloop.operator.console.saving import save_chain
 from bciloop.operator.console.stages import Stage, staged
+from bciloop.operator.data_folder import SUBJECT
 from bciloop.operator.describing import describe_file
 from bciloop.operator.launcher.chain import TrainStep
 from bciloop.operator.launcher.overrides import overridden
@@ -168,7 +169,7 @@ def train(folders: Folders, draft: dict[str, Any], files: list[str]) -> dict[str
     review = Review(folders, wanted, base)
     if review.errors or not paths:
         raise InputError(next(iter(review.errors.values()), "choose the runs to train on."))
-    subject = str(describe_file(paths[0]).get("subject") or api.SUBJECT)
+    subject = str(describe_file(paths[0]).get("subject") or SUBJECT)
     chain = overridden(base, review.table, folders.home)
     result = api.train(chain, paths, subject=subject, data_dir=folders.data)
     return result | {"model": folders.shown(result["model"])}

@@ -16,6 +16,7 @@ from bciloop.operator import api
 from bciloop.operator.console.commands import Commands
 from bciloop.operator.console.folders import Folders
 from bciloop.operator.console.routes import make_app
+from bciloop.operator.data_folder import DATA_DIR
 from bciloop.operator.loop.plan import has_screen
 from bciloop.operator.loop.steering import Steerable
 
@@ -36,7 +37,7 @@ class Console:
         self,
         *,
         config: api.File | None = None,
-        data_dir: api.File = api.DATA_DIR,
+        data_dir: api.File = DATA_DIR,
         port: int = 0,
         headless: bool = False,
         trust_plugins: bool = False,

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from bciloop.modules.errors import InputError, RunError
+from bciloop.modules.threads import child_environment
 from bciloop.modules.transport import wire
 from bciloop.modules.transport.stage import LogForwarder
 from bciloop.operator.console.folders import Folders
-from bciloop.operator.loop.processes import child_environment
 
 _LENGTH = struct.Struct("<I")
 _NICENESS = 5  # the loop's processes come first

@@ -1,6 +1,6 @@
 """Comparing a replay with the run that it repeats."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from bciloop.modules.block import Block
@@ -8,12 +8,23 @@ from bciloop.modules.formats.run_file import RunFile
 from bciloop.modules.transport import wire
 from bciloop.operator.loop.installation import installation
 
+_DECISIONS_ONLY = "decisions only (recorded on another installation)"
+
 
 @dataclass(frozen=True)
 class Difference:
     block: int
     sample: int
     what: str
+
+    @classmethod
+    def at_first(cls, what: str, *places: Block | wire.Message) -> "Difference":
+        """At the earliest of some blocks, or of messages that name their block."""
+        block, sample = min(
+            (one.index, one.start) if isinstance(one, Block) else (one["block"], one["sample"])
+            for one in places
+        )
+        return cls(block, sample, what)
 
 
 class Comparison:
@@ -39,66 +50,56 @@ class Comparison:
     def control(self, block: Block) -> None:
         recorded = next(self._controls, None)
         if recorded is None:
-            self._note_unmatched(Difference(block.index, block.start, "only the replay has output"))
+            self._note_unmatched("only the replay has output", block)
         elif not _same_bits(block, recorded):
-            first = min(block, recorded, key=lambda either: either.index)
-            self._note(Difference(first.index, first.start, "the control signal differs"))
+            self._note("the control signal differs", block, recorded)
 
     def digest(self, made: wire.Message) -> None:
         """A run without a model has no control signal, but a checksum of its decoder's input."""
         recorded = next(self._digests, None)
         if recorded is None:
-            self._note_unmatched(Difference(made["block"], made["sample"], "the features differ"))
+            self._note_unmatched("the features differ", made)
         elif made != recorded:
-            first = min(made, recorded, key=lambda either: either["block"])
-            self._note(Difference(first["block"], first["sample"], "the features differ"))
+            self._note("the features differ", made, recorded)
 
     def decision(self, made: wire.Message) -> None:
         recorded = next(self._decisions, None)
         if recorded is None:
-            self._note_unmatched(
-                Difference(made["block"], made["sample"], "only the replay decides")
-            )
-            return
-        if made["choice"] != recorded["choice"]:
+            self._note_unmatched("only the replay decides", made)
+        elif made["choice"] != recorded["choice"]:
             what = f'the replay chose "{made["choice"]}" where the run chose "{recorded["choice"]}"'
             self.departure = self.departure or f"at {self._seconds(recorded['sample'])}, {what}"
+            self._note(what, made, recorded)
         elif self.exact and wire.encode(made) != wire.encode(recorded):
-            what = "a decision differs in its time or its details"
-        else:
-            return
-        first = min(made, recorded, key=lambda either: either["block"])
-        self._note(Difference(first["block"], first["sample"], what))
+            self._note("a decision differs in its time or its details", made, recorded)
 
     def verdict(self) -> dict[str, Any]:
         """After the replay's end. A run that broke off may lack the output of its last blocks."""
         if self.wants_control and (block := next(self._controls, None)):
-            self._note(Difference(block.index, block.start, "only the run has output"))
+            self._note("only the run has output", block)
         if self.wants_control and (digest := next(self._digests, None)):
-            self._note(Difference(digest["block"], digest["sample"], "the features differ"))
+            self._note("the features differ", digest)
         if decision := next(self._decisions, None):
-            self._note(Difference(decision["block"], decision["sample"], "only the run decides"))
+            self._note("only the run decides", decision)
         end = self._recording.end
         if self._unmatched and end is not None and not end.get("error"):
-            self._note(self._unmatched)
+            self._keep_earliest(self._unmatched)
 
-        checked = (
-            "bit for bit" if self.exact else "decisions only (recorded on another installation)"
-        )
-        found = self.difference
         return {
-            "identical": found is None,
-            "checked": checked,
-            "first_difference": found
-            and {"block": found.block, "sample": found.sample, "what": found.what},
+            "identical": self.difference is None,
+            "checked": "bit for bit" if self.exact else _DECISIONS_ONLY,
+            "first_difference": self.difference and asdict(self.difference),
         }
 
-    def _note(self, found: Difference) -> None:
+    def _note(self, what: str, *places: Block | wire.Message) -> None:
+        self._keep_earliest(Difference.at_first(what, *places))
+
+    def _note_unmatched(self, what: str, place: Block | wire.Message) -> None:
+        self._unmatched = self._unmatched or Difference.at_first(what, place)
+
+    def _keep_earliest(self, found: Difference) -> None:
         if self.difference is None or found.block < self.difference.block:
             self.difference = found
-
-    def _note_unmatched(self, found: Difference) -> None:
-        self._unmatched = self._unmatched or found
 
     def _seconds(self, sample: int) -> str:
         return f"{sample / self._recording.rate:.1f} s"

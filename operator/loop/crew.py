@@ -1,9 +1,13 @@
 """The three modules as the Operator sees them, wherever they run."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+from bciloop.modules.errors import InputError
+from bciloop.modules.transport.sockets import check_role, tcp_address
 from bciloop.modules.transport.wire import Message
 
 
@@ -14,6 +18,19 @@ class Remote:
     roles: tuple[str, ...]
     address: str
     keys: Path
+
+    @classmethod
+    def from_options(
+        cls, roles: Sequence[str], listen: str | None, keys: str | os.PathLike[str] | None
+    ) -> "Remote | None":
+        """From --remote, --listen and --keys. None where all modules are on this host."""
+        if not roles and listen is None:
+            return None
+        for role in roles:
+            check_role(role)
+        if listen is None or keys is None:
+            raise InputError("modules on other hosts need --listen HOST:PORT and --keys DIR.")
+        return cls(tuple(roles), tcp_address(listen), Path(keys).absolute())
 
 
 class Crew(Protocol):

@@ -11,7 +11,7 @@ from bciloop.operator.launcher.settings import ChainSettings
 from bciloop.operator.loop.exchange import Exchange
 from bciloop.operator.loop.one_process import OneProcess
 from bciloop.operator.loop.plan import Plan, Setup
-from bciloop.signal_processing.model_check import difference
+from bciloop.signal_processing.model_check import source_difference
 
 
 def preflight(exchange: Exchange, plan: Plan) -> Setup:
@@ -77,11 +77,10 @@ def check_training(plans: Sequence[Plan], setups: Sequence[Setup]) -> None:
     for plan, setup in zip(plans, setups, strict=True):
         if not plan.after_training:
             continue
-        chooses = [spec.use for spec in plan.chain.filters[:1]] == ["channels"]
         with at(plan.chain.place):
             if not setup.trainable:
                 raise InputError("it has a train step, but no filter that is trained.")
-            if found := difference(setups[0].signal, setup.signal, channels=not chooses):
+            if found := source_difference(plan.chain.filters, setups[0].signal, setup.signal):
                 raise InputError(
                     f'the model will be trained with {found[0]}, but the step "{plan.name}" has '
                     f"{found[1]}. Give both runs the same source."

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import zmq
 
+from bciloop.modules.threads import child_environment
 from bciloop.modules.transport import wire
 from bciloop.modules.transport.lifeline import BEAT, OPERATOR_LOST, ORPHANED, SILENT_BEATS
 from bciloop.modules.transport.shared import SHARED, SharedSlots
@@ -22,13 +23,6 @@ from bciloop.operator.loop.switchboard import Switchboard
 _LONGEST_IPC_FOLDER = 80  # the path of a Unix socket has about 100 bytes
 _WORKING_BEATS = 75  # of silence, for a process that is seen to be working
 _EXIT_SECONDS = 0.2
-_THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
-
-
-def child_environment() -> dict[str, str]:
-    """One BLAS thread: idle ones burn cores, and their number changes the rounding."""
-    limits = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS}
-    return os.environ | limits | {"VECLIB_MAXIMUM_THREADS": "1"}
 
 
 class Processes:

@@ -1,54 +1,43 @@
 """Writing the run file."""
 
-import itertools
 import os
-import re
 import sys
 import threading
-import unicodedata
-import zlib
 from contextlib import suppress
+from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
-from bciloop.modules.errors import InputError, RunError
+from bciloop.modules.errors import RunError
 from bciloop.modules.formats import run_file
 from bciloop.modules.formats.records import frame
 from bciloop.modules.transport import wire
+from bciloop.modules.transport.stage import Mode
+from bciloop.operator.loop.installation import installation
+from bciloop.operator.loop.plan import Plan, Setup
 
 SYNC_SECONDS = 0.5
 _LARGE = 65536
-_RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")  # by Windows
 
 
-def safe_name(text: str) -> str:
-    """Text as part of a path, on any system. Two texts never give the same."""
-    text = unicodedata.normalize("NFC", text)
-    kept = "".join(c if c in "-_. " or unicodedata.category(c)[0] in "LMN" else "_" for c in text)
-    kept = kept[:40].strip(". ")
-    if kept and kept == text and not _RESERVED.fullmatch(kept):
-        return kept
-    return f"{kept.replace('.', '_')}~{zlib.crc32(text.encode(errors='replace')):08x}"
-
-
-def claim_file(data_dir: Path, subject: str, name: str, suffix: str) -> Path:
-    """Make a new, empty file in the subject's folder for today. It never takes one that exists."""
-    now = datetime.now()
-    folder = data_dir / safe_name(subject) / f"{now:%Y-%m-%d}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for number in itertools.count(1):
-            path = folder / f"{now:%H%M%S}{f'_{number}' * (number > 1)}-{safe_name(name)}{suffix}"
-            try:
-                path.touch(exist_ok=False)
-            except FileExistsError:
-                continue
-            break
-    except OSError as error:
-        raise InputError(
-            f"cannot write in {folder}: {error.strerror}. Choose another --data-dir."
-        ) from None
-    return path
+def run_header(plan: Plan, setup: Setup, mode: Mode, screen: dict[str, Any]) -> wire.Message:
+    """All that a replay needs beside the blocks."""
+    return {
+        "subject": plan.subject,
+        "run": plan.name,
+        "started": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "seed": mode.seed,
+        "pace": mode.pace,
+        "simulated": setup.simulated,
+        "chain": setup.entries,
+        "signal": asdict(setup.signal),
+        "control": asdict(setup.control),
+        "paradigm": asdict(setup.paradigm),
+        "screen": screen,
+        "model": plan.model and plan.model.to_message(),
+        "installation": installation(),
+    }
 
 
 class Recorder:

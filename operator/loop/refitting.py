@@ -14,11 +14,11 @@ import psutil
 from bciloop.modules.errors import BciloopError, InputError
 from bciloop.modules.formats.reading import is_run_file
 from bciloop.modules.plugins.spec import Spec
+from bciloop.modules.threads import child_environment
 from bciloop.modules.transport import wire
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.loop.exchange import Exchange
 from bciloop.operator.loop.plan import Plan
-from bciloop.operator.loop.processes import child_environment
 
 _LENGTH_BYTES = 8
 

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import asdict
-from datetime import datetime
 from typing import Any
 
 from bciloop.modules.block import Block
@@ -14,16 +13,16 @@ from bciloop.modules.formats import run_file
 from bciloop.modules.progress import show_status
 from bciloop.modules.transport import wire
 from bciloop.modules.transport.stage import LogForwarder, Mode
+from bciloop.operator.data_folder import claim_file
 from bciloop.operator.launcher.files import at
 from bciloop.operator.launcher.overrides import find_part
 from bciloop.operator.launcher.settings import ChainSettings
 from bciloop.operator.loop.comparison import Comparison
 from bciloop.operator.loop.crew import Crew
 from bciloop.operator.loop.exchange import Exchange, Stopped
-from bciloop.operator.loop.installation import installation
 from bciloop.operator.loop.plan import Outcome, Plan, Setup
 from bciloop.operator.loop.preflight import check_training, preflight
-from bciloop.operator.loop.recorder import Recorder, claim_file
+from bciloop.operator.loop.recorder import Recorder, run_header
 from bciloop.operator.loop.refitting import Refitter
 from bciloop.operator.loop.timing import Timing
 from bciloop.operator.loop.watchdog import Watchdog
@@ -31,7 +30,7 @@ from bciloop.operator.loop.watchdog import Watchdog
 # Gets each block and message as bytes, on the Operator's thread, so it must be quick.
 Viewer = Callable[[bytes], None]
 
-SEIZURE_WARNING = (
+_SEIZURE_WARNING = (
     "this run flashes, and flashing light can trigger seizures. Stop at once if anyone feels "
     "unwell. bciloop is research software, not a medical device."
 )
@@ -146,7 +145,7 @@ class Run:
         )
         warn = plan.warn and plan.windowed and setup.paradigm.flashes
         if warn:
-            logger.warning(SEIZURE_WARNING)
+            logger.warning(_SEIZURE_WARNING)
         setting = {
             "trained": setup.trained,
             "simulated": setup.simulated,
@@ -167,7 +166,7 @@ class Run:
                 raise Stopped
             self.timing.frames = screen
             if path:
-                self._recorder = Recorder(path, self._header(setup, screen))
+                self._recorder = Recorder(path, run_header(plan, setup, self._mode, screen))
             exchange.await_answer(
                 exchange.ask("source", "start", mode=mode, paradigm=asdict(setup.paradigm))
             )
@@ -175,24 +174,6 @@ class Run:
             if path and self._recorder is None:
                 path.unlink()
         self.flowing.set()
-
-    def _header(self, setup: Setup, screen: dict[str, Any]) -> wire.Message:
-        plan = self.plan
-        return {
-            "subject": plan.subject,
-            "run": plan.name,
-            "started": datetime.now().astimezone().isoformat(timespec="seconds"),
-            "seed": self._mode.seed,
-            "pace": self._mode.pace,
-            "simulated": setup.simulated,
-            "chain": setup.entries,
-            "signal": asdict(setup.signal),
-            "control": asdict(setup.control),
-            "paradigm": asdict(setup.paradigm),
-            "screen": screen,
-            "model": plan.model and plan.model.to_message(),
-            "installation": installation(),
-        }
 
     def _follow(self) -> None:
         exchange, stopping = self.exchange, False
@@ -249,15 +230,9 @@ class Run:
             self._recorder.write(wire.encode(record))
 
     def _show_status(self) -> None:
-        assert self.setup is not None
-        timing = self.timing
-        minutes, seconds = divmod(round(timing.handled / self.setup.signal.rate), 60)
-        parts = [f"{self.plan.name} {minutes}:{seconds:02}"]
-        if self._mode.pace == "real":
-            parts.append(f"latency {timing.latest * 1000:.1f} ms")
-        if timing.source.get("gaps"):
-            parts.append(f"{timing.source['gaps']} gaps")
-        show_status("  |  ".join([*parts, self._last_choice[-30:]] if self._last_choice else parts))
+        progress = self.timing.status(real_time=self._mode.pace == "real")
+        parts = [f"{self.plan.name} {progress}", self._last_choice[-30:]]
+        show_status("  |  ".join(filter(None, parts)))
 
     def _close(self) -> Outcome:
         exchange, recorder = self.exchange, self._recorder

@@ -51,6 +51,16 @@ class Timing:
         self.slowest = "signal_processing" if waits[:2].sum() > waits[2:4].sum() else "application"
         self.most_backlog = max(self.most_backlog, float(latencies[:, -1].max()))
 
+    def status(self, *, real_time: bool) -> str:
+        """The run so far, for the terminal's status line."""
+        minutes, seconds = divmod(round(self.handled / self._rate), 60)
+        parts = [f"{minutes}:{seconds:02}"]
+        if real_time:
+            parts.append(f"latency {self.latest * 1000:.1f} ms")
+        if self.source.get("gaps"):
+            parts.append(f"{self.source['gaps']} gaps")
+        return "  |  ".join(parts)
+
     def summary(self, *, real_time: bool) -> dict[str, Any]:
         """Latencies in seconds. Off the real clock they measure only how fast the work went."""
         latency = {

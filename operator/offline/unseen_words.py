@@ -1,6 +1,6 @@
 """Scoring a chain on words that it was not trained on (Mitchell and others 2008)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
@@ -13,7 +13,6 @@ from bciloop.modules.progress import show_progress
 from bciloop.modules.signal import Array
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import at
-from bciloop.operator.launcher.overrides import for_playback, overridden
 from bciloop.operator.offline.evaluation import Files, load_trainer
 from bciloop.operator.offline.training import Trainer
 
@@ -21,22 +20,17 @@ _LEAST_WORDS = 4
 
 
 def leave_two_out(
-    chain: Chain,
-    files: Files,
-    *,
-    values: Mapping[str, Any] | None = None,
-    pairs: int = 100,
-    seed: int = 0,
-    shuffle: bool = False,
+    chain: Chain, files: Files, pairs: int, seed: int, *, shuffle: bool
 ) -> dict[str, Any]:
     """For up to `pairs` pairs of words: train without their labels, and predict their properties.
 
     `accuracy` is how often the two mean predictions fit their own words better than each other's.
-    `mean_rank` is the true word's among all in the table.
+    `mean_rank` is the true word's among all in the table. Each pair is a trial and a fold.
     """
+    if pairs < 1:
+        raise InputError("--leave-two-out takes the number of pairs to try, 1 or more.")
     with at(chain.place), threadpool_limits(1):
-        played = overridden(for_playback(chain), values or {})
-        trainer = load_trainer(played, files, seed, shuffle=shuffle)
+        trainer = load_trainer(chain, files, seed, shuffle=shuffle)
         tasks = _semantic_tasks(trainer)
         words = sorted(_predictions(trainer, tasks, []))
         if len(words) < _LEAST_WORDS:
@@ -53,8 +47,8 @@ def leave_two_out(
             hits.append((1 + np.sign(margin)) / 2)
             ranks += [meanings.ranks(predicted[word])[word] for word in pair]
     rank = float(np.mean(ranks))
-    scores = {"accuracy": float(np.mean(hits)), "chance": 0.5, "pairs": len(hits)}
-    scores |= {"words": len(words), "mean_rank": rank}
+    scores = {"accuracy": float(np.mean(hits)), "auc": None, "chance": 0.5}
+    scores |= {"trials": len(hits), "folds": len(hits), "words": len(words), "mean_rank": rank}
     return scores | {"rank_accuracy": meanings.rank_accuracy(rank)}
 
 

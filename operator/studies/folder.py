@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from bciloop.modules.errors import InputError
+from bciloop.modules.formats.replacing import write_whole
 from bciloop.modules.formats.text import read_text
 from bciloop.operator.export.cells import inert
 
@@ -77,19 +77,6 @@ def is_study(path: Path) -> bool:
     """Whether it is a study's folder, or one of its tables."""
     folder = path.parent if path.name in (RESULTS, COMPARISON, SUMMARY) else path
     return (folder / _CELLS).is_dir()
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Write beside the path, then rename: a stop or a full disk leaves no half a file."""
-    partial = path.with_name(f"{path.name}.{os.getpid()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(content)
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise InputError(f"cannot write {path}: {error.strerror}.") from None
 
 
 def _inert(value: object) -> object:

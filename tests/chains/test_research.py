@@ -14,8 +14,6 @@ from bciloop.modules import Attachment, InputError, Signal
 from bciloop.modules.formats.model_file import Model
 from bciloop.operator import api
 from bciloop.operator.launcher.entries import dotted
-from bciloop.operator.launcher.files import PACKAGED, Launcher
-from bciloop.operator.offline.unseen_words import leave_two_out
 from bciloop.source.playback import Playback
 from bciloop.source.simulation.neurons import Neurons
 
@@ -75,15 +73,13 @@ def test_training_without_a_hand_names_the_cure():
 
 def test_words_that_were_left_out_are_told_apart_unless_the_labels_are_shuffled():
     values = quick("semantic", application={"trials": 60}, steps=[{"run": "words"}])
-    chain, files = (
-        Launcher(PACKAGED).chain("semantic"),
-        [kit.simulate("semantic", values)[0]["file"]],
-    )
+    files = [kit.simulate("semantic", values)[0]["file"]]
 
-    scores = leave_two_out(chain, files, pairs=15)
+    scores = kit.bciloop_json("evaluate", "semantic", *files, "--leave-two-out", 15)
+    assert scores["trials"] == 15
     assert scores["accuracy"] > 0.9
     assert scores["rank_accuracy"] > 0.85
-    shuffled = leave_two_out(chain, files, pairs=40, shuffle=True)
+    shuffled = api.evaluate("semantic", files, leave_two_out=40, shuffle_labels=True)
     assert 0.25 < shuffled["accuracy"] < 0.75
     assert 0.35 < shuffled["rank_accuracy"] < 0.65
 

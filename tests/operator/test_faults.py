@@ -12,6 +12,7 @@ from processes import wait_for
 
 from bciloop.modules import InputError, RunError, read
 from bciloop.operator import api
+from bciloop.operator.data_folder import claim_file, safe_name
 from bciloop.operator.loop import recorder
 
 CONFIG = ROOT / "tests/support/probes.toml"
@@ -131,7 +132,7 @@ def test_the_source_is_drained_during_a_pause():
 def test_the_file_is_synced_on_another_thread_and_names_are_never_reused(monkeypatch):
     threads = []
     monkeypatch.setattr(os, "fsync", lambda descriptor: threads.append(threading.get_ident()))
-    paths = [recorder.claim_file(Path("data"), "../A b", "run", ".bcirun") for _ in range(3)]
+    paths = [claim_file(Path("data"), "../A b", "run", ".bcirun") for _ in range(3)]
     writer = recorder.Recorder(paths[0], {})
     wait_for(lambda: len(threads) > 2)
     writer.close()
@@ -157,10 +158,10 @@ def test_no_two_subjects_share_a_folder():
         "a" * 99,
         "a" * 98,
     ]
-    folders = [recorder.safe_name(name) for name in names]
+    folders = [safe_name(name) for name in names]
     assert len(set(folders)) == len(names)
     assert folders[:2] == names[:2] and not {"", ".", ".."} & set(folders)
-    assert recorder.safe_name("AUX") != "AUX"
+    assert safe_name("AUX") != "AUX"
 
 
 def test_large_blocks_pass_whole_through_shared_memory():

@@ -47,7 +47,7 @@ def imported(*texts, encoding="utf-8"):
     paths = [Path(f"part{number}.prm") for number in range(len(texts))]
     for path, text in zip(paths, texts, strict=True):
         path.write_bytes(text.replace("\n", "\r\n").encode(encoding))
-    made = import_bci2000(paths, "made.toml", force=True)
+    made = import_bci2000(paths, "made.toml", overwrite=True)
     assert made["problem"] is None
     return made, tomllib.loads(Path("made.toml").read_text("utf-8"))["chains"][made["chain"]]
 
@@ -121,7 +121,7 @@ def test_no_file_is_replaced_unasked():
     with pytest.raises(InputError, match=r"made\.toml exists"):
         import_bci2000(["part0.prm"], "made.toml")
     with pytest.raises(InputError, match="one of the files to read"):
-        import_bci2000(["part0.prm"], "part0.prm", force=True)
+        import_bci2000(["part0.prm"], "part0.prm", overwrite=True)
     with pytest.raises(InputError, match="holds no parameter"):
         imported("Dear reader\n")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from kit import QUICK, as_set, bciloop, bciloop_json, replay, simulate
+from kit import QUICK, ROOT, as_set, bciloop, bciloop_json, replay, simulate
 from processes import wait_for
 
 from bciloop.modules import InputError, read
@@ -179,6 +179,24 @@ def test_a_person_is_not_given_the_simulated_participants_model():
     simulate("speller", QUICK)
     with pytest.raises(InputError, match="only models of the simulated participant"):
         api.check(model="last", values={"source.use": "cyton", "source.port": "COM3"})
+
+
+def test_a_users_own_simulation_runs_fast_without_a_screen():
+    (run,) = api.run(config=ROOT / "examples/launcher.toml", single_process=True)["runs"]
+    assert run["simulated"]
+    assert not run["timing"]["real_time"]
+
+
+def test_other_channels_do_not_matter_to_a_model_whose_branches_all_choose_theirs():
+    filters = [
+        {"use": "channels", "name": "front", "names": ["Fz"]},
+        {"use": "channels", "name": "back", "names": ["Pz"], "input": "source"},
+        {"use": "epochs", "input": ["front", "back"]},
+        "lda",
+    ]
+    values = QUICK | {"signal_processing": filters}
+    simulate("speller", values)
+    assert api.check(model="last", values=values | {"source.channels": 32})["runs"] == ["spelling"]
 
 
 def test_a_plugin_that_has_moved_keeps_its_recorded_parameters():

@@ -8,6 +8,7 @@ from typer import Argument
 from bciloop.modules.errors import InputError, listed
 from bciloop.operator.cli import options
 from bciloop.operator.cli.terminal import own_command, print_json, quiet_output, say
+from bciloop.operator.data_folder import DATA_DIR, SUBJECT
 
 _STARTER = Path(__file__).parents[1] / "starter"
 
@@ -15,10 +16,10 @@ _STARTER = Path(__file__).parents[1] / "starter"
 def check(
     chain: options.ChainName = None,
     model: options.ModelFile = None,
-    subject: options.Subject = options.SUBJECT,
+    subject: options.Subject = SUBJECT,
     config: options.Config = None,
     assignments: options.Assignments = None,
-    data_dir: options.DataDir = options.DATA_DIR,
+    data_dir: options.DataDir = DATA_DIR,
     headless: options.Unused = False,
     as_json: options.Json = False,
 ) -> None:

@@ -9,6 +9,7 @@ from typer import Option
 
 from bciloop.operator.cli import options
 from bciloop.operator.cli.terminal import print_json, quiet_output
+from bciloop.operator.data_folder import DATA_DIR
 
 Port = Annotated[int, Option(help="The console's port; by default any that is free")]
 TrustPlugins = Annotated[
@@ -19,7 +20,7 @@ Browser = Annotated[bool, Option(help="Open the console in the web browser")]
 
 def console(
     config: options.Config = None,
-    data_dir: options.DataDir = options.DATA_DIR,
+    data_dir: options.DataDir = DATA_DIR,
     port: Port = 0,
     browser: Browser = True,
     headless: options.Headless = False,

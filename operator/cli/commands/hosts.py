@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from bciloop.modules.errors import InputError, RunError, suggest
+from bciloop.modules.errors import InputError, RunError
 from bciloop.operator.cli.terminal import say
 
 
@@ -31,12 +31,11 @@ def join(
 ) -> None:
     """Serve as one module for an Operator on another host, run after run, until Ctrl-C."""
     from bciloop.modules.transport.host import Host
-    from bciloop.modules.transport.sockets import ROLES
+    from bciloop.modules.transport.sockets import check_role, tcp_address
 
-    if module not in ROLES:
-        raise InputError(f'there is no module "{module}". {suggest(module, ROLES)}')
+    check_role(module)
     while True:
-        host = Host(module, f"tcp://{operator.removeprefix('tcp://')}", keys, None)
+        host = Host(module, tcp_address(operator), keys, None)
         logging.getLogger("bciloop").info(
             "waiting for a run at %s. An Operator with other keys will not answer.", operator
         )

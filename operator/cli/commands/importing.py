@@ -17,7 +17,7 @@ def import_parameters(
     output: Annotated[
         Path | None, Option(metavar="FILE", help="The launcher file; by default <name>.toml")
     ] = None,
-    force: Annotated[bool, Option("--force", help="Replace files that exist")] = False,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace files that exist")] = False,
     as_json: options.Json = False,
     headless: options.Unused = False,
     data_dir: options.UnusedFolder = None,
@@ -26,7 +26,7 @@ def import_parameters(
     from bciloop.operator.bci2000.conversion import by_reason, import_bci2000
 
     with quiet_output():
-        made = import_bci2000(files, output, force=force)
+        made = import_bci2000(files, output, overwrite=overwrite)
     if made["problem"]:
         logging.getLogger("bciloop").warning("edit the chain before use: %s", made["problem"])
     if as_json:

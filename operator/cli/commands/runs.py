@@ -14,6 +14,7 @@ from bciloop.operator.cli import options
 from bciloop.operator.cli.commands.console import Browser, Port, TrustPlugins, announce
 from bciloop.operator.cli.terminal import describe, own_command, print_json, quiet_output, say
 from bciloop.operator.cli.typed_commands import listen_for_commands
+from bciloop.operator.data_folder import DATA_DIR, SUBJECT
 
 
 def run(
@@ -23,10 +24,10 @@ def run(
         bool, Option("--fast", help="Put the simulator on a virtual clock, with no window")
     ] = False,
     seed: Annotated[int | None, Option(help="Makes the run repeatable")] = None,
-    subject: options.Subject = options.SUBJECT,
+    subject: options.Subject = SUBJECT,
     config: options.Config = None,
     assignments: options.Assignments = None,
-    data_dir: options.DataDir = options.DATA_DIR,
+    data_dir: options.DataDir = DATA_DIR,
     headless: options.Headless = False,
     record: Annotated[bool, Option(help="Write run files")] = True,
     single_process: options.SingleProcess = False,
@@ -107,10 +108,10 @@ def replay(
     labels: options.Labels = "",
     window: options.Window = "",
     trust_plugins: TrustPlugins = False,
-    subject: options.Subject = options.SUBJECT,
+    subject: options.Subject = SUBJECT,
     config: options.Config = None,
     assignments: options.Assignments = None,
-    data_dir: options.DataDir = options.DATA_DIR,
+    data_dir: options.DataDir = DATA_DIR,
     headless: options.Headless = False,
     single_process: options.SingleProcess = False,
     as_json: options.Json = False,

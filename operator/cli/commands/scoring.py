@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from bciloop.modules.errors import RunError
+from bciloop.modules.errors import InputError, RunError
 from bciloop.operator.cli import options
 from bciloop.operator.cli.terminal import describe, own_command, print_json, quiet_output, say
+from bciloop.operator.data_folder import DATA_DIR, SUBJECT
 
 Chain = Annotated[str, Argument(help="A chain of the launcher")]
 Recordings = Annotated[list[Path], Argument(metavar="FILE...", help="Recordings to learn from")]
@@ -28,10 +29,10 @@ def train(
     labels: options.Labels = "",
     window: options.Window = "",
     seed: Seed = 0,
-    subject: options.Subject = options.SUBJECT,
+    subject: options.Subject = SUBJECT,
     config: options.Config = None,
     assignments: options.Assignments = None,
-    data_dir: options.DataDir = options.DATA_DIR,
+    data_dir: options.DataDir = DATA_DIR,
     headless: options.Unused = False,
     as_json: options.Json = False,
 ) -> None:
@@ -70,6 +71,9 @@ def evaluate(
     shuffle_labels: Annotated[
         bool, Option("--shuffle-labels", help="A control, which should score chance")
     ] = False,
+    leave_two_out: Annotated[
+        int | None, Option(metavar="N", help="Score a semantic chain on N pairs of unseen words")
+    ] = None,
     labels: options.Labels = "",
     window: options.Window = "",
     seed: Seed = 0,
@@ -103,11 +107,13 @@ def evaluate(
     many = "," in chain or subjects or grid or any(path.is_dir() for path in files)
     with quiet_output():
         if many or output or cluster:
+            if leave_two_out is not None:
+                raise InputError("--leave-two-out scores one chain on one subject, not a study.")
             chains = [name.strip() for name in chain.split(",") if name.strip()]
             own = {"subjects": subjects, "jobs": jobs, "cluster": cluster}
             result = _study(chains, files, grid or [], output or Path("study"), shared | own)
         else:
-            result = api.evaluate(chain, files, **shared)
+            result = api.evaluate(chain, files, leave_two_out=leave_two_out, **shared)
     if as_json:
         print_json(result)
     elif "table" in result:
