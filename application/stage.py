@@ -3,13 +3,14 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from bciloop.application.creation import create_task
 from bciloop.application.display.frames import Display
 from bciloop.application.display.settings import DisplaySettings
 from bciloop.application.display.snapshot import Snapshots
 from bciloop.application.outputs.dispatch import Dispatch
 from bciloop.application.outputs.signal_input import SignalInput
+from bciloop.application.reporter import Reporter
+from bciloop.application.return_path import ReturnPath
 from bciloop.modules.block import Block
 from bciloop.modules.errors import InputError, RunError, blame
 from bciloop.modules.paradigm import Origin
@@ -17,26 +18,11 @@ from bciloop.modules.plugins.output import Output
 from bciloop.modules.plugins.spec import Spec, apply_live_values, blamed, try_live_value
 from bciloop.modules.plugins.task import Setting, Task
 from bciloop.modules.signal import Signal
-from bciloop.modules.transport.stage import REPORT_SECONDS, WINDOW, Links, Mode, Stage, proposal
+from bciloop.modules.transport.stage import Links, Mode, Stage, proposal
 from bciloop.modules.transport.wire import Message
 
 if TYPE_CHECKING:
     from bciloop.application.display.window import Window
-
-
-def create_task(spec: Spec, origin: Origin | None) -> Task:
-    """The task, with what was shown taken from the recording that is played back."""
-    adopted: dict[str, Any] = {}
-    if origin is not None:
-        found = spec.find(Task)
-        shown = [name for name, declared in found.declarations().items() if declared.recorded]
-        if origin.task == spec.use:
-            adopted = {name: origin.parameters[name] for name in shown if name in origin.parameters}
-        with blamed(spec.name, InputError):
-            adopted |= found.adopt(origin)
-    task = spec.create(Task, **adopted)
-    task.origin = origin
-    return task
 
 
 class ApplicationStage(Stage):
@@ -47,11 +33,7 @@ class ApplicationStage(Stage):
         self._window: Window | None = None
         self._dispatch_to: Dispatch | None = None
         self._display: Display | None = None
-        self._timing: list[tuple[float, ...]] = []
-        self._reported = 0.0
-        self._block = self._acknowledged = -1
-        self._decided = 0
-        self._told_finished = self._told_closed = False
+        self._block = -1
 
     def on_load(self, spec: Message, outputs: list[Message], display: Message) -> None:
         self._spec = Spec(**spec)
@@ -104,6 +86,8 @@ class ApplicationStage(Stage):
             self._settings.width / self._settings.height,
             lambda png: self.links.report({"type": "snapshot", "png": png}),
         )
+        self._operator = Reporter(self.links, task, self._window)
+        self._source = ReturnPath(self.links, self.mode, task, display)
         self._display = display
         return screen | {"closed": bool(self._window and self._window.closed)}
 
@@ -138,23 +122,21 @@ class ApplicationStage(Stage):
         except Exception as error:
             raise blame(task.name, error) from error
         self._block = block.index
-        self._timing.append((block.end, *block.times[:3], received, self.links.now()))
+        self._operator.note_timing(block, received)
         self._dispatch_to.follow(block, task.outbox, received - block.times[0])
 
-        if display.incoming:
-            self._pass_on_inputs(block)
         if self.mode.pace == "virtual":
+            self._pass_on_inputs(block.times[3])
             display.begin(block.times[3])
             display.run_virtually(*block.times[3:])
         else:
+            self._pass_on_inputs()
             display.begin(received)
         if task.setting.replaying:
             task.outbox.states.clear()
             task.shown.update((name, value) for _, name, value in block.changes)
         self._pass_on()
-        if received - self._reported >= REPORT_SECONDS:
-            self._reported = received
-            self._report_timing()
+        self._operator.timing_if_due(received)
 
     def wait(self) -> float | None:
         return self._display.wait() if self._display and self.mode.pace != "virtual" else None
@@ -164,10 +146,9 @@ class ApplicationStage(Stage):
         self._display.footnote = self._dispatch_to.preview
         self._display.tick()
         self._pass_on()
-        if self._display.incoming:
-            self._pass_on_inputs()
+        self._pass_on_inputs()
         if self._window and self._window.closed:
-            self._ask_to_stop()
+            self._operator.ask_to_stop()
 
     def make_safe(self) -> None:
         if self._dispatch_to:
@@ -179,12 +160,12 @@ class ApplicationStage(Stage):
             if self._display is None:
                 return {}
             self._snapshots.close()
-            self._report_timing()
+            self._operator.timing()
             with blamed(self._task.name, RunError):
                 self._task.stop()
                 self._block += 1  # what is decided at the very end belongs to no block
-                self._report_outcomes()
-                return {"results": self._task.results(), **self._frames()}
+                self._pass_on_outcomes()
+                return {"results": self._task.results(), **self._operator.frames()}
         finally:
             if self._dispatch_to:
                 self._dispatch_to.close()
@@ -194,56 +175,17 @@ class ApplicationStage(Stage):
                 self._window.close()
 
     def _pass_on(self) -> None:
-        """The Source gets new stamps, and hears how far we are whenever it waits for that."""
-        display, outbox, pace = self._display, self._task.outbox, self.mode.pace
-        assert display is not None and self._dispatch_to is not None
-        finished = display.finished_at is not None and not self._told_finished
-        owed = self._block - self._acknowledged
-        awaited = pace == "virtual" or (pace == "playback" and owed >= WINDOW // 4)
-        refit = outbox.refit and not self._task.setting.replaying
-        if display.stamps or finished or awaited or refit:
-            stamps, display.stamps = display.stamps, []
-            message = {"stamps": stamps, "block": self._block, "finished": display.finished_at}
-            self.links.forward({"type": "stamps", **message, "refit": refit})
-            self._acknowledged, outbox.refit = self._block, False
-            self._told_finished = display.finished_at is not None
-            if stamps:
-                self._dispatch_to.mark(stamps)
-        if outbox.messages or len(self._task.decisions) > self._decided:
-            self._report_outcomes()
-
-    def _pass_on_inputs(self, block: Block | None = None) -> None:
-        """Inputs go round by the Source, so the task gets them as a replay will."""
-        assert self._display is not None
-        incoming = self._display.incoming
-        stamps = [incoming.popleft() for _ in range(len(incoming))]  # other threads add to it
-        if block and self.mode.pace == "virtual":
-            stamps = [stamp._replace(time=block.times[3]) for stamp in stamps]
-        self.links.forward({"type": "inputs", "stamps": stamps})
-        if any(name == "Running" and not value for _, name, value in stamps):
-            self._ask_to_stop()
-
-    def _ask_to_stop(self) -> None:
-        if not self._told_closed:
-            self._told_closed = True
-            self.links.report({"type": "closed"})
-
-    def _report_outcomes(self) -> None:
-        task = self._task
         assert self._dispatch_to is not None
-        for decision in task.decisions[self._decided :]:
-            self.links.report({"type": "decision", "block": self._block, **asdict(decision)})
-        self._decided = len(task.decisions)
-        messages, task.outbox.messages = task.outbox.messages, []
-        for text, to in messages:
-            self.links.report({"type": "sent", "block": self._block, "text": text, "to": to})
+        if stamps := self._source.send_shown(self._block):
+            self._dispatch_to.mark(stamps)
+        self._pass_on_outcomes()
+
+    def _pass_on_outcomes(self) -> None:
+        assert self._dispatch_to is not None
+        for text, to in self._operator.outcomes(self._block):
             self._dispatch_to.send(text, to)
 
-    def _report_timing(self) -> None:
-        if self._timing:
-            rows, self._timing = np.array(self._timing), []
-            self.links.report({"type": "timing", "rows": rows, **self._frames()})
-
-    def _frames(self) -> dict[str, int]:
-        window = self._window
-        return {"frames": window.frames, "dropped_frames": window.dropped} if window else {}
+    def _pass_on_inputs(self, virtual_time: float | None = None) -> None:
+        stamps = self._source.send_inputs(virtual_time)
+        if any(name == "Running" and not value for _, name, value in stamps):
+            self._operator.ask_to_stop()

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bciloop.application.stage import create_task
+from bciloop.application.creation import create_task
 from bciloop.modules.block import Block, concatenate
 from bciloop.modules.errors import InputError, RunError
 from bciloop.modules.plugins.spec import blamed

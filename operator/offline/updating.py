@@ -6,7 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from bciloop.application.stage import create_task
+from bciloop.application.creation import create_task
 from bciloop.modules.formats.model_file import Model
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import at
