@@ -6,20 +6,30 @@ Each chain runs on the simulator, shortened as in its test. Without names, all a
 import sys
 import tempfile
 import tomllib
+from collections.abc import Iterator
 from contextlib import chdir
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pygame
 from PIL import Image
 
+from bciloop.application.creation import create_task
 from bciloop.application.display.canvas import Canvas
-from bciloop.application.stage import ApplicationStage
+from bciloop.application.display.frames import Display
+from bciloop.application.display.settings import DisplaySettings
+from bciloop.modules import Signal, Task
+from bciloop.modules.formats.run_file import RunFile
+from bciloop.modules.plugins.spec import Spec
+from bciloop.modules.plugins.task import Setting
 from bciloop.operator import api
 from bciloop.operator.launcher.entries import dotted
 from bciloop.operator.launcher.files import PACKAGED, Launcher
 
 DOCS = Path(__file__).resolve().parents[1]
 SIZE, COLUMNS = (480, 270), 3
+MOST_FRAMES, LOOKS_IN_A_BLOCK = 60, 5
 OPENING = """# Gallery of chains
 
 Each runs as it stands, on the simulated participant: `bciloop run NAME`.
@@ -28,33 +38,55 @@ The pictures are frames of such runs, made by `python docs/make/gallery.py`.
 """
 
 
-def frames(chain: str, values: dict) -> list[Image.Image]:
-    """A frame for each second of the last run in which a trial or a stimulus was on."""
-    taken: dict[int, Image.Image] = {}
-    process, canvas = ApplicationStage.process, Canvas(pygame.Surface((2 * SIZE[0], 2 * SIZE[1])))
+def performed(run: RunFile) -> Iterator[tuple[Task, Display, float]]:
+    """The run's task once more, on its recorded control signal. It halts at times, to be drawn.
 
-    def watched(stage, block):
-        process(stage, block)
-        if not block.index:
-            taken.clear()
-        shown, second = stage._task.shown, round(block.end / stage._control.source_rate)
-        active = shown.get("StimulusCode") or (shown.get("Trial") and "StimulusCode" not in shown)
-        if (
-            second not in taken
-            and len(taken) < 60
-            and (active or not taken or ("Trial" not in shown and "StimulusCode" not in shown))
-        ):
-            stage._display.draw(canvas, block.times[3])
+    A replay would not do: it runs no script, and so shows no flicker.
+    """
+    header, columns = run.header, {block.index: block for block in run.controls()}
+    trained = any(np.isfinite(block.data).any() for block in columns.values())
+    task = create_task(Spec.from_resolved(header["chain"]["application"], trusted=False), None)
+    control = Signal(**header["control"])
+    task.configure(control)
+    task.begin(control, header["seed"], Setting(trained, simulated=True, subject=header["subject"]))
+    display = Display(DisplaySettings(), task, None, lambda: 0.0)
+
+    for block in run.recorded_blocks():
+        task.receive(columns.get(block.index) or block.empty(control))
+        display.begin(block.times[3])
+        for start, end in pairwise(np.linspace(*block.times[3:], LOOKS_IN_A_BLOCK + 1).tolist()):
+            display.run_virtually(start, end)
+            yield task, display, end
+
+
+def is_busy(shown: dict[str, float]) -> bool:
+    """Whether a stimulus is on; in a task without stimuli, a trial; and without either, always."""
+    return bool(shown.get("StimulusCode", shown.get("Trial", True)))
+
+
+def frames(run: RunFile) -> list[Image.Image]:
+    """A frame for each of the first seconds in which the task is busy."""
+    canvas, taken = Canvas(pygame.Surface((2 * SIZE[0], 2 * SIZE[1]))), {}
+    for task, display, time in performed(run):
+        if round(time) not in taken and is_busy(task.shown):
+            display.draw(canvas, time)
             pixels = pygame.image.tobytes(canvas.surface, "RGB")
-            taken[second] = Image.frombytes("RGB", canvas.surface.get_size(), pixels).reduce(2)
+            image = Image.frombytes("RGB", canvas.surface.get_size(), pixels)
+            taken[round(time)] = image.reduce(2)
+        if len(taken) == MOST_FRAMES:
+            break
 
-    ApplicationStage.process = watched
-    try:
-        with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
-            api.run(chain, values=values, seed=1, fast=True, single_process=True)
-    finally:
-        ApplicationStage.process = process
+    for again, recorded in zip(task.decisions, run.messages("decision"), strict=False):
+        assert again.choice == recorded["choice"], "the frames are not those of the run"
     return list(taken.values())
+
+
+def picture(chain: str, values: dict) -> Image.Image:
+    """The fullest of the later frames of the chain's last run."""
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        runs = api.run(chain, values=values, seed=1, fast=True, single_process=True)["runs"]
+        taken = frames(RunFile(Path(runs[-1]["file"])))
+    return max(taken[len(taken) // 2 :], key=lambda frame: frame.entropy())
 
 
 def page(launcher: Launcher) -> str:
@@ -72,11 +104,9 @@ def main(names: list[str]) -> None:
     for path in (DOCS.parent / "tests/chains/quick").glob("*.toml"):
         quick |= tomllib.loads(path.read_text("utf-8"))
     for name in names or launcher.names:
-        later = frames(name, dotted(quick[name].get("set", {})))
-        later = later[len(later) // 2 :]
-        fullest = max(later, key=lambda frame: frame.entropy())
-        fullest.quantize(64).save(DOCS / f"images/chains/{name}.png", optimize=True)
-    (DOCS / "gallery.md").write_text(page(launcher), "utf-8")
+        image = picture(name, dotted(quick[name].get("set", {})))
+        image.quantize(64).save(DOCS / f"images/chains/{name}.png", optimize=True)
+    (DOCS / "gallery.md").write_text(page(launcher), "utf-8", newline="\n")
 
 
 if __name__ == "__main__":
