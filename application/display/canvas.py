@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pygame
 
-from bciloop.modules.plugins.screen import BACKGROUND, WHITE, Colour, Point
+from bciloop.modules.plugins.screen import BACKGROUND, WHITE, Colour, Point, Screen
 
 
-class Canvas:
-    """The `Screen` that tasks draw on. Rendered text is kept, so a frame costs only copies."""
+class Canvas(Screen):
+    """The screen on a pygame surface. Rendered text is kept, so a frame costs only copies."""
 
     def __init__(self, surface: pygame.Surface) -> None:
         pygame.font.init()
@@ -63,6 +63,8 @@ class Canvas:
     def _render(self, text: str, pixels: int, colour: Colour, widest: int) -> pygame.Surface:
         text = "".join(letter if letter.isprintable() else " " for letter in text)
         natural = self._font(pixels).size(text)[0]
+        if not natural:  # pygame refuses text without width, such as a lone modifier
+            text = " "
         fitting = max(pixels * widest // natural, 6) if natural > widest else pixels
         return self._font(fitting).render(text, True, colour)
 

@@ -132,7 +132,7 @@ class Display:
         """The present frame, or the one that will flip at `time`."""
         task = self._task
         canvas.clear()
-        canvas.time = (time or self._now()) - (self._zero or 0.0)
+        canvas.time = (self._now() if time is None else time) - (self._zero or 0.0)
         with blamed(task.name, RunError):
             if task.shown.get("Paused"):
                 canvas.text("Paused", (0.5, 0.5), 0.1, ACCENT)

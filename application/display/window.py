@@ -2,6 +2,8 @@
 
 import logging
 import statistics
+import sys
+import threading
 import warnings
 from collections.abc import Callable
 from itertools import pairwise
@@ -119,6 +121,10 @@ class Window:
 
 
 def _open(settings: DisplaySettings) -> pygame.Surface:
+    if sys.platform == "darwin" and threading.current_thread() is not threading.main_thread():
+        raise InputError(
+            "macOS opens windows only on the main thread. Run headless, or without single_process."
+        )
     try:
         pygame.display.init()
         screens = pygame.display.get_desktop_sizes()

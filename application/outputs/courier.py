@@ -18,6 +18,11 @@ _MOST_TEXTS = 100_000
 _MOST_STREAMED = 256  # blocks and markers are worth nothing late, so the oldest give way
 
 
+def defines(output: Output, method: str) -> bool:
+    """Whether the output has any use for this method of the interface."""
+    return getattr(type(output), method) is not getattr(Output, method)
+
+
 class Courier(threading.Thread):
     """Text waits until it is delivered. A command is repeated while the loop vouches for it."""
 
@@ -31,8 +36,8 @@ class Courier(threading.Thread):
         self._moving: str | None = None
         self._renewed = 0.0
         self._open = self._failing = self._closing = False
-        self._follows = type(output).follow is not Output.follow
-        self._marks = type(output).mark is not Output.mark
+        self._follows = defines(output, "follow")
+        self._marks = defines(output, "mark")
 
     def send(self, text: str) -> None:
         self._texts.append(text)

@@ -5,7 +5,8 @@ import time
 
 import numpy as np
 
-from bciloop.application.outputs.courier import Courier
+from bciloop.application.outputs.addressing import one_line
+from bciloop.application.outputs.courier import Courier, defines
 from bciloop.modules.block import Block
 from bciloop.modules.plugins.output import Output
 from bciloop.modules.plugins.task import Outbox
@@ -22,9 +23,9 @@ class Dispatch:
     def __init__(self, outputs: list[Output], control: Signal) -> None:
         self._couriers = [Courier(output) for output in outputs if output.addressed]
         self._control = control
-        waiting = [type(output) for output in outputs if not output.addressed]
-        self._would_send = any(kind.send is not Output.send for kind in waiting)
-        self._would_move = any(kind.move is not Output.move for kind in waiting)
+        waiting = [output for output in outputs if not output.addressed]
+        self._would_send = any(defines(output, "send") for output in waiting)
+        self._would_move = any(defines(output, "move") for output in waiting)
         self._command: str | None = None
         self._column_due = -math.inf
         self._safe = False
@@ -52,11 +53,12 @@ class Dispatch:
             courier.follow(block)
 
     def send(self, text: str, to: str | None) -> None:
-        takers = [courier for courier in self._couriers if to in (None, courier.output.name)]
+        named = [courier for courier in self._couriers if to in (None, courier.output.name)]
+        takers = [courier for courier in named if defines(courier.output, "send")]
         for courier in takers:
             courier.send(text)
         if not takers and (self._would_send or to):
-            self.preview = f"Would send{f' to {to}' if to else ''}: {text}"
+            self.preview = f"Would send{f' to {to}' if to else ''}: {one_line(text)}"
 
     def mark(self, stamps: list[Stamp]) -> None:
         for courier in self._couriers:

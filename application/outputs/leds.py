@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from bciloop.application.outputs.courier import RENEW_SECONDS
 from bciloop.modules import Block, Output, Parameter
 from bciloop.modules.drivers import open_port
 from bciloop.modules.states import Stamp
 
-_RENEW_SECONDS = 0.1
 _OFF = "0"
 
 
@@ -60,6 +60,6 @@ class Leds(Output):
         states = self._followed | self._marked
         on = states.get("Leds") and not states.get("Paused")
         line, now = self._frequencies if on else _OFF, time.perf_counter()
-        if line != self._said or (on and now - self._said_at >= _RENEW_SECONDS):
+        if line != self._said or (on and now - self._said_at >= RENEW_SECONDS):
             self._port.write(f"{line}\n".encode())
             self._said, self._said_at = line, now

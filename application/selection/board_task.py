@@ -21,11 +21,11 @@ from bciloop.application.selection import wishes
 from bciloop.application.selection.board import Cell, Page
 from bciloop.application.selection.chooser import Chooser
 from bciloop.application.selection.desk import Desk
+from bciloop.application.selection.resuming import DRAFT_FILES, bring_back, drafts
 from bciloop.application.views.board import BoardView, Look
 from bciloop.modules import Attachment, Parameter, Screen, Script, Seconds, Show, Signal
 
 _MOST_WAIT = 60.0  # seconds for a trial's decision
-_RESTORED_IN_A_FRAME = 200
 
 
 class BoardTask(Chooser):
@@ -146,10 +146,6 @@ class BoardTask(Chooser):
             yield from itertools.repeat(None)
 
     def _restore(self) -> Script:
-        """The last text comes in as states, one for each character, so that a replay has it."""
-        if not (self._keeper and self.resume and self.setting.open_ended):
-            return
-        if text := self._keeper.draft().replace("\0", ""):
-            for count, character in enumerate(text, 1):
-                yield Show(0 if count % _RESTORED_IN_A_FRAME else 0.01, Restored=ord(character))
-            yield Show(0.01, Restored=0)
+        if self._keeper and self.resume and self.setting.open_ended:
+            for state in drafts(self.desk):
+                yield from bring_back(state, self._keeper.draft(DRAFT_FILES[state]))

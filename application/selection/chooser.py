@@ -1,7 +1,6 @@
 """The deciding half of a task on a board, which is all of it that a replay runs."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,13 +13,8 @@ from bciloop.application.selection.evidence import Evidence
 from bciloop.application.selection.keeping import Keeper
 from bciloop.application.selection.prior import cell_prior
 from bciloop.application.selection.rates import board_scores
-from bciloop.modules import (
-    Block,
-    Parameter,
-    ParameterError,
-    Signal,
-    Task,
-)
+from bciloop.application.selection.resuming import DRAFT_FILES, Restorer, drafts
+from bciloop.modules import Block, Parameter, ParameterError, Signal, Task
 from bciloop.modules.paradigm import Origin
 from bciloop.modules.scores import HeldOut, mean_fold_area
 
@@ -49,6 +43,8 @@ class Chooser(Task):
     idle: float = Parameter(
         0.5, ge=0, lt=1, live=True, help="Prior probability that nobody attends; 0 always chooses"
     )
+
+    _keeper: Keeper | None = None
 
     @classmethod
     def adopt(cls, origin: Origin) -> dict[str, Any]:
@@ -81,24 +77,20 @@ class Chooser(Task):
         self._chosen_at: tuple[Page, int | None] = (self.desk.page, None)
         self._answered = 0
         self._strayed = self._free = False
-        self._restored: list[str] = []
+        self._restorer = Restorer(self.desk, self.warn)
         # What a simulated participant wrote must never come back as a real user's text.
         folder, name = self.setting.folder, "simulated-" * self.setting.simulated + self.board.name
         self._keeper = Keeper(Path(folder), name, self.warn) if folder else None
 
     def stop(self) -> None:
-        if keeper := getattr(self, "_keeper", None):
-            keeper.close()
+        if self._keeper:
+            self._keeper.close()
 
     def receive(self, block: Block) -> None:
         for _, name, value in block.changes:
             if name == "Copying":
                 self._free = not value
-            elif name == "Restored" and value:
-                self._restored.append(chr(int(value)) if 0 < value < 0x110000 else "?")
-            elif name == "Restored" and self._restored:
-                self.desk.work = replace(self.desk.work, text="".join(self._restored))
-                self._restored.clear()
+        self._restorer.follow(block.changes)
         super().receive(block)
 
     def page_at(self, sample: int) -> Page:
@@ -159,14 +151,18 @@ class Chooser(Task):
         return board_scores(decisions, self.choices, seconds) | {"auc": mean_fold_area(held_out)}
 
     def _carry_out(self, cell: Cell) -> None:
-        before, saves = self.desk.work, "save" in cell.do and self.desk.acts(cell)
-        for message in self.desk.choose(cell):
+        desk, keeper = self.desk, self._keeper
+        kept, painting = drafts(desk), desk.work.painting
+        saves = "save" in cell.do and desk.acts(cell)
+        for message in desk.choose(cell):
             self.send(*message)
-        if self._keeper is None:
+        if keeper is None:
             return
-        if self.desk.text != before.text and self._free:
-            self._keeper.keep(self.desk.text)
+
+        for state, draft in drafts(desk).items():
+            if self._free and draft != kept[state]:
+                keeper.keep(DRAFT_FILES[state], draft)
         if saves and self.layout.paints:
-            self._keeper.save_painting(before.painting)
-        if saves and self.desk.saved:
-            self._keeper.save_text(self.desk.saved)
+            keeper.save_painting(painting)
+        if saves and desk.saved:
+            keeper.save_text(desk.saved)

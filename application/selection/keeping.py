@@ -1,6 +1,7 @@
-"""Files that a board keeps beside its runs: the text as it stands, and what the user saves."""
+"""Files that a board keeps beside its runs: the work as it stands, and what the user saves."""
 
 import os
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import datetime
@@ -11,6 +12,7 @@ from bciloop.modules.errors import InputError
 from bciloop.modules.formats.text import read_text
 
 _MOST_BYTES = 2**20
+_PATIENCE = (0.02, 0.1, 0.3, 1.0)  # seconds before each further try to replace a file
 
 
 class Keeper:
@@ -19,21 +21,21 @@ class Keeper:
     def __init__(self, folder: Path, board: str, warn: Callable[[str], None]) -> None:
         self._folder, self._warn = folder, warn
         self._stem = "".join(c if c.isalnum() else "-" for c in Path(board).stem)
-        self._draft = folder / f"{self._stem}-text.txt"
         self._writer = ThreadPoolExecutor(1)
 
-    def draft(self) -> str:
-        """The text as the subject's last run left it, today or on an earlier day."""
-        days = sorted(self._folder.parent.glob(f"????-??-??/{self._draft.name}"))
-        found = [path for path in (*days, self._draft) if path.is_file()]
+    def draft(self, ending: str) -> str:
+        """A draft as the subject's last run left it, today or on an earlier day."""
+        name = f"{self._stem}-{ending}"
+        days = sorted(self._folder.parent.glob(f"????-??-??/{name}"))
+        found = [path for path in (*days, self._folder / name) if path.is_file()]
         try:
             return read_text(found[-1], _MOST_BYTES) if found else ""
         except InputError as error:
-            self._warn(f"the last text is not restored: {error}")
+            self._warn(f"the last work is not restored: {error}")
             return ""
 
-    def keep(self, text: str) -> None:
-        self._later(lambda: _replace(self._draft, text))
+    def keep(self, ending: str, draft: str) -> None:
+        self._later(lambda: _replace(self._folder / f"{self._stem}-{ending}", draft))
 
     def save_text(self, text: str) -> None:
         self._later(lambda: _replace(self._new_path("txt"), text))
@@ -67,4 +69,10 @@ def _replace(path: Path, text: str) -> None:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())
+    for seconds in _PATIENCE:
+        try:
+            partial.replace(path)
+            return
+        except PermissionError:  # on Windows, while a virus scanner or a backup reads the file
+            time.sleep(seconds)
     partial.replace(path)

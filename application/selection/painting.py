@@ -16,6 +16,7 @@ COLOURS = {
     "pink": (244, 140, 180),
     "brown": (128, 84, 50),
 }
+_FINEST = 1 / 64  # of a step, and of a brush
 _SHAPES = ("circle", "square", "triangle")
 _MOVES = {
     "left": (-1, 0),
@@ -59,7 +60,7 @@ class Painting:
     def after(self, stroke: str) -> "Painting":
         if stroke in ("finer", "coarser"):
             step = self.step * (2 if stroke == "coarser" else 0.5)
-            return replace(self, step=_within(step, 1 / 64, 1 / 2))
+            return replace(self, step=_within(step, _FINEST, 1 / 2))
         if stroke == "grid":
             return replace(self, grid=not self.grid)
         if stroke == "stamp":
@@ -69,6 +70,16 @@ class Painting:
         if stroke == "clear":
             return replace(self, marks=(), paper="white")
         return replace(self, brush=self._brush_after(stroke))
+
+    def is_possible(self) -> bool:
+        """Whether strokes could have made it. One that is read from a file may be anything."""
+        brushes = all(
+            brush.shape in _SHAPES
+            and brush.colour in COLOURS
+            and all(0 <= share <= 1 for share in (brush.x, brush.y, brush.size))
+            for brush in (self.brush, *self.marks)
+        )
+        return brushes and self.paper in COLOURS and _FINEST <= self.step <= 1
 
     def _brush_after(self, stroke: str) -> Brush:
         brush = self.brush
@@ -83,7 +94,7 @@ class Painting:
         if stroke == "centre":
             return replace(brush, x=0.5, y=0.5)
         size = brush.size * (2 if stroke == "larger" else 0.5)
-        return replace(brush, size=_within(size, 1 / 64, 1))
+        return replace(brush, size=_within(size, _FINEST, 1))
 
 
 def _within(value: float, lowest: float, highest: float) -> float:

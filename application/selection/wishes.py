@@ -15,6 +15,7 @@ from bciloop.application.selection.board import Board, Cell
 from bciloop.application.selection.desk import Desk, shared_length
 from bciloop.modules import ParameterError
 
+_NAMED = r"<[^<>]+>"
 _MOST_STEPS = 8  # toward one copied cell
 _PATIENCE = 4  # the simulated participant gives up after this many tries for each step
 
@@ -24,7 +25,7 @@ def parse_wishes(board: Board, text: str, key: str) -> list[Cell]:
     by_name = {cell.name.lower(): cell for cell in reversed(board.cells)}
     by_text = {cell.type: cell for cell in reversed(board.cells) if cell.type}
     cells = []
-    for token in re.findall(r"<[^<>]+>|.", text, re.DOTALL):
+    for token in re.findall(f"{_NAMED}|.", text, re.DOTALL):
         forms = (token, token.upper(), token.lower())
         cell = next((by_text[form] for form in forms if form in by_text), None)
         cell = cell or by_name.get(token.lower()) or by_name.get(token[1:-1].lower())
@@ -32,6 +33,16 @@ def parse_wishes(board: Board, text: str, key: str) -> list[Cell]:
             raise ParameterError(key, f'has "{token}", which is not on the board.')
         cells.append(cell)
     return cells
+
+
+def readable(board: Board, text: str) -> str:
+    """For the screen: a <Name> is its cell's label between blanks, so a blank to type is _."""
+
+    def label(found: re.Match[str]) -> str:
+        return f" {parse_wishes(board, found[0], 'copy')[0].label} "
+
+    shown = re.sub(f"{_NAMED}| ", lambda found: "_" if found[0] == " " else label(found), text)
+    return " ".join(shown.replace("\n", "↵").split())
 
 
 def _next_step(desk: Desk, wanted: Callable[[Cell], bool]) -> int | None:

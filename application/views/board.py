@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from bciloop.application.selection.board import Board, Cell, Page
 from bciloop.application.selection.desk import Desk
 from bciloop.application.selection.painting import COLOURS
+from bciloop.application.selection.wishes import readable
 from bciloop.application.views.colours import ON_FLICKER, blend, grey
 from bciloop.application.views.pictures import Picture
 from bciloop.modules import Attachment, ParameterError, Screen
@@ -27,7 +28,7 @@ class Place(NamedTuple):
 
 class BoardView:
     def __init__(self, board: Board, icons: Sequence[Attachment], copy: str) -> None:
-        self._board, self._copy = board, copy.replace(" ", "_")
+        self._board, self._copy = board, readable(board, copy)
         self._icons = {file.name: Picture(file) for file in icons}
         for cell in board.cells:
             if cell.icon and cell.icon not in self._icons:
@@ -97,7 +98,7 @@ class BoardView:
         if self._board.types:
             lower = desk.text[-round(20 * screen.aspect) :].replace("\n", "↵") + "|"
         else:
-            lower = desk.latest.name if desk.latest else ""
+            lower = desk.latest.label if desk.latest else ""
         screen.text(lower, (0.03, 0.11), 0.06, width=0.94, left=True)
 
     def _draw_label(

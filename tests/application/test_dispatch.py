@@ -9,6 +9,7 @@ from processes import wait_for
 
 from bciloop.application.outputs.courier import Courier
 from bciloop.application.outputs.dispatch import Dispatch
+from bciloop.application.outputs.trigger_box import TriggerBox
 from bciloop.application.outputs.udp import Udp
 from bciloop.modules import Block, Output, Signal
 from bciloop.modules.plugins.task import Outbox
@@ -49,6 +50,13 @@ def test_only_an_output_without_an_address_shows_what_it_would_send():
         dispatch = Dispatch(outputs, SLOW)
         dispatch.send("A", None)
         assert dispatch.preview == preview
+
+
+def test_an_output_that_takes_no_text_does_not_hide_what_another_would_send(monkeypatch):
+    monkeypatch.setattr(Courier, "start", lambda self: None)
+    dispatch = Dispatch([TriggerBox(port="never opened"), Udp()], SLOW)
+    dispatch.send("\b", None)
+    assert dispatch.preview == "Would send: \\b"
 
 
 class Picky(Output):

@@ -15,7 +15,7 @@ from bciloop.application.tasks.departure import Departure
 from bciloop.application.tasks.grid_game import GridGame
 from bciloop.application.tasks.mapping import Mapping
 from bciloop.modules import Block, Change, Signal
-from bciloop.modules.plugins.screen import ACCENT
+from bciloop.modules.plugins.screen import ACCENT, BAD, GOOD
 
 
 def begun(task, channels):
@@ -74,6 +74,22 @@ def test_the_threshold_follows_a_drift_without_seeing_a_label():
         give_trial(task, [2 + number % 2])
     assert [one.choice for one in task.decisions[:2]] == ["rest", "rest"]
     assert [one.choice for one in task.decisions[-4:]] == ["hands", "rest"] * 2
+
+
+def test_the_last_trials_result_does_not_show_while_this_one_waits_for_its_decision():
+    def colours():
+        pixels = pygame.surfarray.array3d(picture(task, 160, 90))
+        return [colour for colour in (GOOD, BAD) if (pixels == colour).all(axis=2).any()]
+
+    task = begun(Departure(threshold=1), ("C3",))
+    task.shown["TrialPhase"] = 4
+    give_trial(task, [0], TargetCode=1)
+    assert colours() == [GOOD]
+
+    task.receive(Block(np.full((1, 9), 5.0), 10, 19, changes=(Change(10, "Trial", 2),)))
+    assert colours() == []
+    task.receive(Block(np.full((1, 1), 5.0), 19, 20, changes=(Change(19, "Trial", 0),)))
+    assert colours() == [BAD]
 
 
 def test_the_best_way_leads_around_the_trap_and_walls_hold():

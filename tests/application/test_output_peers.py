@@ -8,7 +8,6 @@ import socket
 import subprocess
 import sys
 import threading
-import time
 import wave
 import webbrowser
 from contextlib import contextmanager
@@ -19,6 +18,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import kit
 import pytest
+from processes import wait_for
 
 from bciloop.application.outputs import courier
 from bciloop.application.outputs.browser import Browser
@@ -39,13 +39,6 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX system")
 def needs(*programs):
     missing = [name for name in programs if not shutil.which(name)]
     return pytest.mark.skipif(bool(missing), reason=f"needs {', '.join(missing)}")
-
-
-def until(condition):
-    deadline = time.monotonic() + 40
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 @contextmanager
@@ -134,7 +127,7 @@ def test_a_serial_device_that_is_plugged_in_late_gets_all_text(carried, caplog):
     carrier = carried(Serial(port=str(Path("port").absolute())))
     carrier.send(AWKWARD)
     carrier.send("B")
-    until(lambda: "cannot send" in caplog.text)
+    wait_for(lambda: "cannot send" in caplog.text)
     assert "Plug the device in" in caplog.text
     device, port = os.openpty()
     Path("port").symlink_to(os.ttyname(port))
@@ -163,7 +156,7 @@ def test_http_tries_again_after_a_failure_and_goes_on_after_a_refusal(site, carr
     carrier = carried(Http(url=site.url, body="text"))
     for text in "ABCD":
         carrier.send(text)
-    until(lambda: len(site.requests) == 5)
+    wait_for(lambda: len(site.requests) == 5)
     assert [(path, body) for _, path, body, _ in site.requests] == [
         ("/", c.encode()) for c in "AABCD"
     ]
@@ -184,7 +177,7 @@ def test_the_messaging_chain_posts_its_message_once(site):
     quick = {"application.repetitions": 3, "application.pause": "0.3 s", "source.strength": 6}
     own = {"application.intent": "HI<Send>", "application.words": "none", "http.url": site.url}
     run = kit.simulate("messaging", quick | own | {"source.block": "500 ms"})[-1]
-    until(lambda: site.requests)
+    wait_for(lambda: site.requests)
     kit.assert_replays_exactly(run)
     assert [json.loads(body) for _, _, body, _ in site.requests] == [{"text": "HI"}]
 
@@ -238,15 +231,15 @@ def test_mqtt_keeps_its_topic_and_outlasts_the_broker(carried, caplog):
     with broker(port) as taken:
         listening.set()
         carrier.send(AWKWARD)
-        until(lambda: taken and not carrier._texts)
+        wait_for(lambda: taken and not carrier._texts)
         listening.clear()
     assert taken == [("home/bci", AWKWARD)]
 
     carrier.send("lamp on")
-    until(lambda: "cannot send" in caplog.text)
+    wait_for(lambda: "cannot send" in caplog.text)
     with broker(port) as taken:
         listening.set()
-        until(lambda: taken)
+        wait_for(lambda: taken)
     assert taken == [("home/bci", "lamp on")]
 
 
@@ -290,7 +283,7 @@ def test_keys_reach_the_window_and_none_stays_down(x_screen):
             focus = ["xdotool", "search", "--sync", "--onlyvisible", "--name", "Event Tester"]
             subprocess.run([*focus, "windowfocus", "--sync"], check=True, timeout=30)
             subprocess.run([sys.executable, "-P", "-c", PRESSING], check=True, timeout=60)
-            until(lambda: Path("events").read_text().count("Escape") == 2)
+            wait_for(lambda: Path("events").read_text().count("Escape") == 2)
         finally:
             window.terminate()
     events = re.findall(

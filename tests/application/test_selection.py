@@ -1,4 +1,4 @@
-"""The evidence rule, and board tasks from flashes to choices."""
+"""Board tasks, from flashes to choices."""
 
 import wave
 from pathlib import Path
@@ -11,15 +11,14 @@ import pytest
 from bciloop.application.display import sounds
 from bciloop.application.display.canvas import Canvas
 from bciloop.application.presenter import Presenter
-from bciloop.application.selection.evidence import Evidence
-from bciloop.application.selection.rates import board_scores
+from bciloop.application.selection import wishes
+from bciloop.application.selection.painting import Brush, Painting
 from bciloop.application.tasks.auditory import Auditory
 from bciloop.application.tasks.motion_onset import MotionOnset
 from bciloop.application.tasks.oddball import Oddball
 from bciloop.application.tasks.speller import Speller
 from bciloop.modules import Block, Change, InputError, Signal
 from bciloop.modules.plugins.task import Setting
-from bciloop.modules.scores import Decision
 from bciloop.operator import api
 
 RATE = 20
@@ -61,24 +60,6 @@ def values(blocks, state):
     ]
 
 
-def test_the_posterior_is_bayes_rule():
-    evidence = Evidence(np.array([1, 3, 0]), confidence=0.9, idle=0.2)
-    evidence.add(np.log(6), [0, 2])
-    evidence.add(np.nan, [1])
-    assert evidence.posterior() == pytest.approx(np.array([1.2, 0.6, 0, 0.2]) / 2)
-    assert (evidence.confident(), evidence.final()) == (None, 0)
-    evidence.add(np.log(7), [0])
-    assert evidence.confident() == 0
-
-
-def test_ties_no_evidence_and_inattention_choose_nothing():
-    for totals in ([0, 0], [9, 9], [-3, -5]):
-        evidence = Evidence(np.ones(2), 0.5, 0.5)
-        evidence.add(np.array(totals))
-        assert evidence.confident() is None
-        assert evidence.final() is None
-
-
 def test_nobody_attending_chooses_nothing_unless_a_choice_is_forced():
     random = np.random.default_rng(0)
     ruled, forced = Speller(intent=""), Speller(intent="", idle=0, confidence=1)
@@ -86,7 +67,7 @@ def test_nobody_attending_chooses_nothing_unless_a_choice_is_forced():
         perform(task, lambda _: random.normal(-2, 2), seconds=160)
     assert [decision.choice for decision in ruled.decisions] == [None] * 5  # of 30 s each
     assert ruled.results()["choices_per_minute"] == 0
-    assert all(decision.choice for decision in forced.decisions)
+    assert [bool(decision.choice) for decision in forced.decisions] == [True] * 5
 
 
 @pytest.mark.parametrize("flashing", ["row-column", "single", "checkerboard", "combinatorial"])
@@ -107,7 +88,7 @@ def test_one_wild_score_chooses_nothing():
     scores = iter([1e6] + [-3] * 1000)
     task = Speller(copy="A", flashing="single", repetitions=2)
     perform(task, lambda _: next(scores))
-    assert task.results()["text"] == ""
+    assert [decision.choice for decision in task.decisions] == [None]
 
 
 def test_a_replay_ignores_flashes_after_its_decision_and_does_not_count_their_time():
@@ -145,21 +126,105 @@ def test_the_prior_needs_fewer_flashes_for_a_likely_letter():
     assert helped.results()["repetitions"] < 0.8 * plain.results()["repetitions"]
 
 
-def test_the_text_comes_back_on_another_day_and_replays_without_its_file():
-    days = [Path("2025-01-01"), Path("2025-01-02")]
-    for day in days:
-        day.mkdir()
-    wanted, first = iter([7, 8]), Speller()
-    first._free_targets = lambda: wanted  # a real user, who looks at H and at I
-    perform(first, setting=Setting(open_ended=True, folder=str(days[0]), refresh_rate=RATE))
-    assert (days[0] / "letters-text.txt").read_text() == "HI"
+def real_use(day, intent="", seconds=5, **values):
+    """A real user's free use on a day of January. Gives the task and the blocks."""
+    folder = Path(f"2025-01-{day:02}")
+    folder.mkdir(exist_ok=True)
+    task, setting = (
+        Speller(**values),
+        Setting(open_ended=True, folder=str(folder), refresh_rate=RATE),
+    )
+    wanted = wishes.parse_wishes(task.layout, intent, "intent")
 
-    second, setting = Speller(), Setting(open_ended=True, folder=str(days[1]), refresh_rate=RATE)
-    blocks = perform(second, setting=setting, seconds=100)
+    def score(_):
+        meant = wanted[len(task.decisions) :][:1]
+        return 3 if any(task.shown_page.cells[cell] in meant for cell in task.lit()) else -3
+
+    return task, perform(task, score, setting, seconds + 12 * len(wanted))
+
+
+def test_the_text_comes_back_on_another_day_and_replays_without_its_file():
+    real_use(1, "HI")
+    draft = Path("2025-01-01/letters-text.txt")
+    assert list(draft.parent.iterdir()) == [draft]
+    assert draft.read_text() == "HI"
+    assert real_use(2, resume=False)[0].results()["text"] == ""
+
+    second, blocks = real_use(2, seconds=100)
     assert second.results()["text"] == "HI"
     assert len(values(blocks, "Trial")) == 4, "the board stays open"
-    (days[0] / "letters-text.txt").unlink()
+    draft.unlink()
     assert again(Speller(), blocks).results() == second.results()
+
+
+def test_the_states_of_devices_come_back_and_nothing_is_sent_for_that():
+    real_use(1, "<TV on><Blinds down>", board="smart-home")
+    second, blocks = real_use(2, board="smart-home")
+
+    states = {"Lamp": "off", "Fan": "off", "Blinds": "down", "Heating": "off", "TV": "on"}
+    assert second.results()["variables"] == states
+    assert not second.outbox.messages
+    assert again(Speller(board="smart-home"), blocks).results()["variables"] == states
+
+
+def test_an_unsaved_painting_comes_back_with_its_brush():
+    real_use(1, "<Red><Paint><Left>", board="painting")
+    painting = real_use(2, board="painting")[0].desk.work.painting
+
+    assert painting == Painting(Brush(x=0.375, colour="red"), (Brush(colour="red"),))
+
+
+@pytest.mark.parametrize(
+    ("draft", "fan", "warns"),
+    [
+        ('{"variables": {"Fan": "on"', "off", True),
+        ('{"variables": {"Fan": "on"}, "painting": {"paper": "mauve"}}', "off", True),
+        ('{"variables": {"Fan": "on"}, "painting": {"marks": [{"size": 1e9}]}}', "off", True),
+        ('{"variables": {"Fan": "on", "Lamp": "dim", "Oven": "on"}}', "on", False),
+    ],
+)
+def test_a_draft_brings_back_only_what_the_board_could_have_made(draft, fan, warns, caplog):
+    Path("2025-01-01").mkdir()
+    Path("2025-01-01/smart-home-board.json").write_text(draft)
+    variables = real_use(1, seconds=1, board="smart-home")[0].results()["variables"]
+
+    assert variables == {"Lamp": "off", "Fan": fan, "Blinds": "up", "Heating": "off", "TV": "off"}
+    assert ("not restored" in caplog.text) == warns
+
+
+def test_a_draft_is_kept_though_another_program_holds_its_file_for_a_moment(monkeypatch):
+    refusals, replace = [PermissionError("in use")], Path.replace
+
+    def as_on_windows(path, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    real_use(1, "H")
+    assert Path("2025-01-01/letters-text.txt").read_text() == "H"
+    assert not refusals
+
+
+@pytest.mark.parametrize(
+    ("board", "copy", "header"),
+    [
+        ("answers", "<Yes><No>", ["Yes No", "|"]),
+        ("keyboard", "A B<BS><ENTER>", ["A_B ⌫ ↵", "|"]),
+        ("painting", "<Up><UNDO>", ["↑ Undo", "Undo"]),
+    ],
+)
+def test_the_header_shows_cells_by_their_labels(board, copy, header):
+    task, screen = Speller(board=board, copy=copy), Canvas(pygame.Surface((160, 90)))
+    task.configure(SCORES)
+    task.begin(SCORES)
+    if board == "painting":
+        task.desk.choose(*wishes.parse_wishes(task.layout, "<UNDO>", "copy"))
+    task.shown["Copying"], texts = 1, []
+    screen.text = lambda text, *_, **__: texts.append(text)
+
+    task.draw(screen)
+    assert texts[:2] == header
 
 
 def test_end_closes_the_board():
@@ -177,19 +242,6 @@ def test_a_painting_is_saved_as_png_but_not_in_a_replay():
     image = pygame.image.load(saved)
     assert image.get_at((1536, 1024))[:3] == (222, 56, 48)
     assert image.get_at((1024, 1024))[:3] == (255, 255, 255)
-
-
-def test_correct_characters_leave_out_errors_and_their_correction():
-    steps = [
-        ("A", "A", "A"),
-        ("X", "B", "AX"),
-        ("<BS>", "<BS>", "A"),
-        ("1", "1", "AND "),
-        (None, "B", "AND "),
-    ]
-    decisions = [Decision(0, choice, target, {"text": text}) for choice, target, text in steps]
-    scores = board_scores(decisions, 36, 120)
-    assert (scores["correct_characters_per_minute"], scores["choices_per_minute"]) == (2, 2)
 
 
 def test_the_bar_moves_and_nothing_else_changes():

@@ -2,13 +2,19 @@
 
 import io
 import subprocess
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pygame
+import pytest
 from kit import QUICK, as_set, replay
 from processes import wait_for
 
-from bciloop.modules import read
+from bciloop.application.display import window
+from bciloop.application.display.canvas import Canvas
+from bciloop.application.display.settings import DisplaySettings
+from bciloop.modules import InputError, read
 from bciloop.operator import api
 
 SMALL = {"display.width": 320, "display.height": 200, "steps": "[]"}
@@ -30,7 +36,6 @@ def test_escape_ends_a_windowed_run_cleanly_and_it_replays(x_screen, launch):
 
 
 def test_a_change_is_stamped_after_the_flip_that_showed_it_and_closing_ends_the_run(monkeypatch):
-    from bciloop.application.display import window
     from bciloop.source.stage import SourceStage
 
     monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
@@ -57,6 +62,19 @@ def test_a_change_is_stamped_after_the_flip_that_showed_it_and_closing_ends_the_
     assert run["stopped"] and read(run["file"]).complete
     assert len(stamps) > 12
     assert all(stamped >= flips[count - 1][1] for stamped, count in stamps)
+
+
+def test_macos_is_not_asked_for_a_window_off_the_main_thread(monkeypatch):
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    monkeypatch.setattr(sys, "platform", "darwin")
+    with ThreadPoolExecutor(1) as thread, pytest.raises(InputError, match="main thread"):
+        thread.submit(window.Window, DisplaySettings(), "", time.perf_counter).result()
+
+
+def test_text_without_width_draws_nothing():
+    canvas = Canvas(pygame.Surface((100, 100)))
+    canvas.text("\N{VARIATION SELECTOR-16}", (0.5, 0.5))
+    assert not pygame.surfarray.array3d(canvas.surface).any()
 
 
 def test_viewers_get_a_picture_without_a_window():

@@ -56,7 +56,8 @@ def test_each_cell_follows_its_sine_and_the_run_records_the_cued_one(rate):
     sines = (1 + np.sin(2 * np.pi * np.outer(times, [10, 11, 12, 13]))) / 2
     assert light == pytest.approx(sines, abs=0.02)
     recorded = [dict(own).get("Luminance") for own in states]
-    assert all(abs(r / 100 - s) < 0.02 for r, s in zip(recorded, light[:, 2], strict=True) if r)
+    pairs = zip(recorded, light[:, 2], strict=True)
+    assert all(abs(told / 100 - seen) < 0.02 for told, seen in pairs if told is not None)
     assert sum(value is not None for value in recorded) > 0.8 * len(times)
 
 
@@ -161,7 +162,7 @@ def test_gold_codes_have_three_correlations_and_flashes_of_one_or_two_bits():
 
     signs = 2 * codes[:, ::2] - 1
     assert set((signs @ signs.T)[np.triu_indices(65, 1)]) <= {-17, -1, 15}
-    assert not any("111" in "".join(map(str, code)) for code in codes)
+    assert not any(3 * bit in "".join(map(str, code)) for code in codes for bit in "01")
 
 
 def test_a_code_file_may_have_comments_and_separators():
