@@ -36,6 +36,7 @@ _MOST_JSON_BYTES = 2**24
 class Contents:
     """What there is to report on. A section takes what fits it.
 
+    kind: "run", "recording", "model", "evaluation", "study" or "progress".
     scores: the results of a run, or the scores of a model or an evaluation, with intervals.
     findings: their curves and patterns (see offline/findings.py).
     model: a model, or the one that a run used. study: the rows and the comparison of a study.
@@ -52,6 +53,11 @@ class Contents:
     study: dict[str, Any] = field(default_factory=dict)
     history: list[PastRun] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+
+    @property
+    def training_findings(self) -> dict[str, Any]:
+        """Those of the model that a run used, where `findings` are of the run itself."""
+        return self.model.about.get("findings", {}) if self.model else self.findings
 
 
 def open_contents(path: Path, source_values: Mapping[str, Any]) -> Contents:

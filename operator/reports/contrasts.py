@@ -7,6 +7,7 @@ from scipy.signal import butter, sosfiltfilt
 from bciloop.modules.signal import Array
 
 _WILD = 3.0  # times the median size, above which an epoch is left out
+_GAP = 2.5  # times the usual step between two values, above which some are missing
 
 
 def r_squared_by_chance(labels: Array) -> float:
@@ -34,6 +35,15 @@ def cut(data: Array, starts: Array, length: int) -> tuple[Array, Array]:
     whole[whole] = lost[starts[whole] + length] == lost[starts[whole]]
     epochs = data[:, starts[whole, None] + np.arange(length)].swapaxes(0, 1)
     return np.nan_to_num(epochs, copy=False), whole
+
+
+def courses(samples: Array, values: Array, wanted: Array) -> Array:
+    """A steady signal at the wanted samples, of any shape. Where it had no value, it is masked."""
+    steps = np.diff(samples)
+    gaps = np.flatnonzero(steps > _GAP * np.median(steps))
+    samples = np.insert(samples.astype(float), gaps + 1, samples[gaps] + 0.5)
+    values = np.insert(values.astype(float), gaps + 1, np.nan)
+    return np.ma.masked_invalid(np.interp(wanted, samples, values, left=np.nan, right=np.nan))
 
 
 def calm(epochs: Array) -> Array:

@@ -42,11 +42,8 @@ class Recorded:
     """
 
     def __init__(self, playback: Playback) -> None:
-        self.recording, self.signal, self.origin = (
-            playback.recording,
-            playback.output,
-            playback.origin(),
-        )
+        self.recording, self.origin = playback.recording, playback.origin()
+        self.signal = playback.output
         self.rate, self.samples = self.signal.rate, 0
         self.updates: list[tuple[int, dict[str, Any]]] = []
         self._read_blocks(playback)

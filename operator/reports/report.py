@@ -19,8 +19,6 @@ from bciloop.operator.reports.page import Section, Verdict, render
 from bciloop.operator.reports.plots import styled
 from bciloop.operator.studies.folder import is_study
 
-__all__ = ["write_report"]
-
 
 def write_report(
     file: str | os.PathLike[str],

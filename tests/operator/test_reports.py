@@ -16,9 +16,10 @@ from bciloop.modules.formats import run_file
 from bciloop.modules.formats.records import frame, read_records
 from bciloop.modules.transport import wire
 from bciloop.operator.reports import contrasts
+from bciloop.operator.reports.contents import open_contents
 from bciloop.operator.reports.report import write_report
 from bciloop.operator.reports.scalp import head_places
-from bciloop.operator.reports.sections import timing
+from bciloop.operator.reports.sections import flicker, switch, timing
 from bciloop.operator.studies.study import study
 from bciloop.signal_processing.learning.ranking import r_squared
 
@@ -208,6 +209,26 @@ def test_a_cursor_run_shows_paths_and_rhythms():
     assert "Averaged responses" not in page.text
 
 
+def test_a_muscles_signal_is_not_shown_as_a_switchs_evidence():
+    values = {"source.block": "250 ms", "source.channels": ["C3", "EMG"]}
+    values |= {"signal_processing": ["emg-onsets"], "steps": [{"run": "calibration"}]}
+    values |= {"application.marker": "emg", "application.movements": 2, "application.rest": "1 s"}
+    contents = open_contents(Path(simulate("switch-emg", values)[0]["file"]), {})
+    assert switch.section(contents) is None
+
+    contents.run.header["chain"]["application"]["parameters"]["marker"] = "key"
+    assert "the median of all 2" in switch.section(contents).parts[0].caption
+
+
+def test_a_course_has_no_value_where_the_signal_had_none():
+    samples = np.array([10, 20, 30, 40, 100, 110, 120, 130])
+    values = np.where(samples == 120, np.nan, 2.0 * samples)
+
+    courses = contrasts.courses(samples, values, np.array([[5, 15, 40, 70], [100, 105, 125, 135]]))
+
+    assert courses.tolist() == [[None, 30, 80, None], [200, 210, None, None]]
+
+
 def test_a_flat_channel_is_named_in_any_recording():
     data = np.random.default_rng(0).normal(0, 10, (3, 1000))
     data[1] = 0
@@ -221,9 +242,6 @@ def test_a_flat_channel_is_named_in_any_recording():
 
 @needs_recordings
 def test_real_flicker_peaks_at_the_labelled_frequencies():
-    from bciloop.operator.reports.contents import open_contents
-    from bciloop.operator.reports.sections import flicker
-
     file = RECORDINGS / "ssvep-exoskeleton/subject03/run1_raw.fif"
     run = open_contents(file, {"labels": "2=13Hz,3=21Hz,4=17Hz", "window": "1s:5s"}).run
     bins = np.arange(11, 24, 0.125)

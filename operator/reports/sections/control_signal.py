@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bciloop.modules.signal import Array
-from bciloop.operator.reports import plots
+from bciloop.operator.reports import contrasts, plots
 from bciloop.operator.reports.contents import Contents
 from bciloop.operator.reports.page import Plot, Section
 from bciloop.operator.reports.recorded import Recorded
@@ -66,12 +66,11 @@ def _course(run: Recorded, samples: Array, name: str, values: Array) -> Plot:
 
 
 def _means(axes: Axes, run: Recorded, samples: Array, values: Array) -> None:
-    trials, known = run.trials, np.isfinite(values)
+    trials = run.trials
     offsets = np.linspace(0, np.median(trials.ends - trials.starts), 40)
-    if known.any():
-        courses = np.interp(trials.starts[:, None] + offsets, samples[known], values[known])
-        for label in range(len(trials.names)):
-            mean = courses[trials.labels == label].mean(axis=0)
-            axes.plot(offsets / run.rate, mean, color=plots.colour(label))
+    courses = contrasts.courses(samples, values, trials.starts[:, None] + offsets)
+    for label in range(len(trials.names)):
+        mean = courses[trials.labels == label].mean(axis=0)
+        axes.plot(offsets / run.rate, mean, color=plots.colour(label))
     axes.set_xlabel("Time in the trial (s)")
     axes.locator_params(nbins=4)

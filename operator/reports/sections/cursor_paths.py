@@ -1,7 +1,5 @@
 """Where a cursor went in each trial, from BCI2000's states for its position."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.collections import LineCollection
 
@@ -38,13 +36,8 @@ def section(contents: Contents) -> Section | None:
     for axes, title in ((each, "Each trial"), (mean, "Mean for each target")):
         if places.ndim == 2 and len(places) >= codes.max():
             edges = [plots.colour(label) for label in range(len(codes))]
-            look: dict[str, Any] = {
-                "marker": "s",
-                "facecolors": "none",
-                "edgecolors": edges,
-                "clip_on": False,
-            }
-            axes.scatter(places[codes - 1, 0], places[codes - 1, 1], 220, **look)
+            x, y = places[codes - 1, :2].T
+            axes.scatter(x, y, 220, marker="s", facecolors="none", edgecolors=edges, clip_on=False)
         axes.set(xlim=(0, 100), ylim=(0, 100), title=title, xlabel="Percent of the width")
         axes.spines[:].set_visible(True)
     each.set_ylabel("Percent of the height")

@@ -1,7 +1,7 @@
 """What a model responds to, and what it has learned."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import PurePath
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -27,10 +27,9 @@ _MEANING = (
 
 def section(contents: Contents) -> Section | None:
     model, parts = contents.model, list[Part]()
-    findings = model.about.get("findings", {}) if model else contents.findings
     if model and contents.run and (scores := with_intervals(model.about.get("scores", {}))):
         parts.append(f"In training it scored {scores}.")
-    if patterns := findings.get("patterns"):
+    if patterns := contents.training_findings.get("patterns"):
         parts += _by_element(patterns) if patterns["elements"] else _by_channel(patterns)
     if model:
         parts.append(_learned(model))
@@ -87,7 +86,8 @@ def _bars(values: Array, names: list[str], output: str) -> Plot:
 
 
 def _learned(model: Model) -> Table:
-    files = [PurePath(str(file).replace("\\", "/")).name for file in model.about.get("files", [])]
+    """A Windows path knows both separators, and the model may come from any system."""
+    files = [PureWindowsPath(str(file)).name for file in model.about.get("files", [])]
     rows = [("Trained on", "\n".join(files)), ("Classes", ", ".join(map(str, model.classes)))]
     rows += [(name, shown(values)) for name, values in model.learned.items()]
     return Table((), rows, "What it was trained on, and what it holds")

@@ -48,10 +48,9 @@ def section(contents: Contents) -> Section | None:
 
 def _tests(contents: Contents) -> Tests:
     """Those that training kept; for a calibration, which has no model yet, those of its trials."""
-    model, run = contents.model, contents.run
-    if model or not (run and run.header):
-        findings = model.about.get("findings", {}) if model else contents.findings
-        return list(findings.get("feature_tests", []))
+    run = contents.run
+    if contents.model or not (run and run.header):
+        return list(contents.training_findings.get("feature_tests", []))
     recorded, path = run.header["chain"], run.recording.path
     if not any(entry["use"] in _FEATURE_SETS for entry in recorded["signal_processing"]):
         return []
@@ -81,6 +80,6 @@ def _plot(tests: Tests, ranked: Tests) -> Plot:
     axes.axvline(0, color=plots.INK, lw=1)
     axes.set_yticks(range(len(features)), [plots.short(name, 24) for name in features])
     axes.set(xlabel="t", ylim=(len(features) - 0.5, -0.5))
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     caption = f"Right of the line, the first class has more. Filled dots have p < {SIGNIFICANCE}."
     return plots.plot(figure, caption)

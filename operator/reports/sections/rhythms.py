@@ -111,9 +111,8 @@ def _over_time(run: Recorded, trials: Trials, channel: int, length: int) -> Iter
     extent = (times[0], times[-1], bins[band][0] - bins[1] / 2, bins[band][-1] + bins[1] / 2)
     figure, row = plots.panels(len(maps), height=3.0, right=0.9, gap=0.45)
     for axes, (name, values) in zip(row, maps.items(), strict=True):
-        axes.imshow(values, plots.SIGNED, aspect="auto", origin="lower", extent=extent).set_clim(
-            -reach, reach
-        )
+        picture = axes.imshow(values, plots.SIGNED, aspect="auto", origin="lower", extent=extent)
+        picture.set_clim(-reach, reach)
         axes.axvline(0, color=plots.INK, lw=0.8)
         axes.set(title=plots.short(name), xlabel="Time (s)")
     row[0].set_ylabel("Frequency (Hz)")

@@ -1,10 +1,11 @@
 """The chain with all its parameters, and the versions."""
 
 from collections.abc import Mapping
+from pathlib import PureWindowsPath
 from typing import Any
 
 from bciloop.operator.reports.contents import Contents
-from bciloop.operator.reports.page import Part, Section, Table, shown
+from bciloop.operator.reports.page import Section, Table, shown
 
 ORDER = 80
 
@@ -13,7 +14,7 @@ _FOLDED = "All parameters (in seconds, hertz and microvolts)"
 
 
 def section(contents: Contents) -> Section | None:
-    run, parts = contents.run, list[Part]()
+    run = contents.run
     if run and run.header:
         chain = run.header["chain"]
         entries = [chain["source"], *chain["signal_processing"], chain["application"]]
@@ -28,13 +29,12 @@ def section(contents: Contents) -> Section | None:
         return Section("Events", [Table(("State", "Times set"), list(counts.items()), "States")])
     else:
         return None
-    parts += [" → ".join(map(_plug_in, entries)), Table((), rows, _FOLDED)]
-    return Section("Chain", parts)
+    return Section("Chain", [" → ".join(map(_plug_in, entries)), Table((), rows, _FOLDED)])
 
 
 def _plug_in(entry: Mapping[str, Any]) -> str:
-    """A user's plug-in goes without its folder."""
-    return str(entry["use"]).replace("\\", "/").rpartition("/")[2]
+    """A user's plug-in goes without its folder, whichever system it was on."""
+    return PureWindowsPath(str(entry["use"])).name
 
 
 def _row(entry: Mapping[str, Any]) -> tuple[str, str]:

@@ -16,6 +16,7 @@ from bciloop.operator.reports.scalp import draw_head, head_places
 ORDER = 60
 
 _JUDGED_SECONDS, _SPECTRUM_SECONDS = 8, 60
+_LEAST_SAMPLES = 8
 _MOST_LINES = 64
 _HIGHEST = 100.0  # hertz
 _MOMENTS = 300
@@ -23,7 +24,7 @@ _MOMENTS = 300
 
 def section(contents: Contents) -> Section | None:
     run = contents.run
-    if run is None or run.data.shape[1] < max(run.rate, 8):
+    if run is None or run.data.shape[1] < max(run.rate, _LEAST_SAMPLES):
         return None
     middle = _middle(run, _JUDGED_SECONDS)
     rows = channel_quality(middle, run.signal)
@@ -35,7 +36,7 @@ def section(contents: Contents) -> Section | None:
     parts += _gaps(run)
     parts += [*_head(rows), _spectrum(run, rows), _over_time(run), _table(rows)]
     if run.data.shape[1] < run.samples:
-        parts.append(f"The plots use the first {clock(run.data.shape[1] / run.rate)} minutes.")
+        parts.append(f"The plots use the first {run.data.shape[1] / run.rate / 60:.1f} minutes.")
     return Section("Signal quality", parts)
 
 
@@ -43,9 +44,8 @@ def _middle(run: Recorded, seconds: float) -> Array:
     """A stretch from the middle of the samples that were not lost."""
     kept, length = np.flatnonzero(np.isfinite(run.data).any(axis=0)), round(seconds * run.rate)
     first = max(len(kept) - length, 0) // 2
-    return run.data[:, kept[first : first + length] if len(kept) > 8 else slice(length)].astype(
-        float
-    )
+    chosen = kept[first : first + length] if len(kept) > _LEAST_SAMPLES else slice(length)
+    return run.data[:, chosen].astype(float)
 
 
 def _gaps(run: Recorded) -> Iterator[Part]:
