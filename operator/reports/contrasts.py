@@ -1,5 +1,7 @@
 """The arithmetic of the sections on responses: epochs, spectra and r² by chance."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import butter, sosfiltfilt
@@ -38,12 +40,19 @@ def cut(data: Array, starts: Array, length: int) -> tuple[Array, Array]:
 
 
 def courses(samples: Array, values: Array, wanted: Array) -> Array:
-    """A steady signal at the wanted samples, of any shape. Where it had no value, it is masked."""
+    """A steady signal at the wanted samples, of any shape. Where it had no value, it is NaN."""
     steps = np.diff(samples)
     gaps = np.flatnonzero(steps > _GAP * np.median(steps))
     samples = np.insert(samples.astype(float), gaps + 1, samples[gaps] + 0.5)
     values = np.insert(values.astype(float), gaps + 1, np.nan)
-    return np.ma.masked_invalid(np.interp(wanted, samples, values, left=np.nan, right=np.nan))
+    return np.asarray(np.interp(wanted, samples, values, left=np.nan, right=np.nan))
+
+
+def average(rows: Array, how: Callable[..., Array] = np.nanmean) -> Array:
+    """Of each column's values that are known. With none it is NaN, and there is no warning."""
+    known, averages = np.isfinite(rows).any(axis=0), np.full(rows.shape[1], np.nan)
+    averages[known] = how(rows[:, known], axis=0)
+    return averages
 
 
 def calm(epochs: Array) -> Array:

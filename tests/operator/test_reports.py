@@ -226,7 +226,8 @@ def test_a_course_has_no_value_where_the_signal_had_none():
 
     courses = contrasts.courses(samples, values, np.array([[5, 15, 40, 70], [100, 105, 125, 135]]))
 
-    assert courses.tolist() == [[None, 30, 80, None], [200, 210, None, None]]
+    np.testing.assert_array_equal(courses, [[np.nan, 30, 80, np.nan], [200, 210, np.nan, np.nan]])
+    np.testing.assert_array_equal(contrasts.average(courses), [200, 120, 80, np.nan])
 
 
 def test_a_flat_channel_is_named_in_any_recording():

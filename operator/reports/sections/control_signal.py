@@ -70,7 +70,7 @@ def _means(axes: Axes, run: Recorded, samples: Array, values: Array) -> None:
     offsets = np.linspace(0, np.median(trials.ends - trials.starts), 40)
     courses = contrasts.courses(samples, values, trials.starts[:, None] + offsets)
     for label in range(len(trials.names)):
-        mean = courses[trials.labels == label].mean(axis=0)
+        mean = contrasts.average(courses[trials.labels == label])
         axes.plot(offsets / run.rate, mean, color=plots.colour(label))
     axes.set_xlabel("Time in the trial (s)")
     axes.locator_params(nbins=4)

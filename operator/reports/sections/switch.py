@@ -26,7 +26,7 @@ def section(contents: Contents) -> Section | None:
 
     figure, (axes,) = plots.panels(height=3.0, top=0.15)
     axes.plot(_TIMES, courses[:_MOST_LINES].T, color=plots.GREY, lw=0.6, alpha=0.6)
-    axes.plot(_TIMES, np.ma.median(courses, axis=0), color=plots.colour(0), lw=2.5)
+    axes.plot(_TIMES, contrasts.average(courses, np.nanmedian), color=plots.colour(0), lw=2.5)
     axes.axhline(0, ls="--", color=plots.INK, lw=1)
     axes.set(xlabel="Time from the movement (s)", ylabel="Evidence", xlim=_TIMES[[0, -1]])
     caption = (

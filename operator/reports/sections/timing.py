@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import LogLocator
 
 from bciloop.operator.loop.timing import COLUMNS, MOST_DROPPED_SHARE, SLOW_SECONDS
 from bciloop.operator.reports import plots
@@ -78,6 +79,7 @@ def _latencies(run: Recorded) -> Iterator[Plot]:
     axes.axhline(SLOW_SECONDS * 1000, ls="--", color=plots.BAD, lw=1)
     axes.set(xlabel="Time (s)", ylabel="Latency (ms)", yscale="log")
     axes.minorticks_off()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 3), numticks=12))
     axes.yaxis.set_major_formatter("{x:g}")
     caption = "The longest time from reading a block to the end of the task's work on it."
     yield plots.plot(figure, f"{caption} The dashed line is the pass mark.")
