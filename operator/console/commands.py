@@ -1,4 +1,7 @@
-"""What the page can ask for. Each command's arguments are checked against its signature."""
+"""What the page can ask for. Each command's arguments are checked against its signature.
+
+`do_stop` answers a POST to `api/stop`. Only the page uses these, so the two change together.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -27,16 +30,21 @@ class Commands:
     """They run on the server's thread, and hand all that is slow to a worker or a thread."""
 
     def __init__(
-        self, folders: Folders, *, headless: bool, trusting: bool, quit: Callable[[], None]
+        self,
+        folders: Folders,
+        journal: Journal,
+        *,
+        headless: bool,
+        trust_plugins: bool,
+        quit: Callable[[], None],
     ) -> None:
         self._folders, self._headless, self._quit = folders, headless, quit
-        self._trusting = trusting
+        self._journal, self._trust_plugins = journal, trust_plugins
         self._forms, self._analyst = Worker(folders), Worker(folders)
         self._long = Worker(folders, quiet=False)
         self._watch: Watch | None = None
         self._sessions = 0
         self._starting = asyncio.Lock()
-        self.journal = Journal()
         self.by_name: dict[str, Callable[..., Awaitable[Any]]] = {
             name.removeprefix("do_"): validate_call(getattr(self, name))
             for name in dir(self)
@@ -46,7 +54,7 @@ class Commands:
     def follow(self, session: Steerable[Any], stage: str) -> None:
         self._require_idle()
         self._sessions += 1
-        self._watch = Watch(session, stage, self._sessions, self._analyst, self.journal)
+        self._watch = Watch(session, stage, self._sessions, self._analyst, self._journal)
 
     def stop(self) -> None:
         if self._watch:
@@ -59,10 +67,10 @@ class Commands:
             worker.close()
 
     async def do_frame(self, cursor: Cursor) -> dict[str, Any]:
-        watch, log = self._watch, self.journal.after(cursor.log)
-        return (
-            {"state": watch.state(), **watch.frame(cursor), "log": log} if watch else {"log": log}
-        )
+        watch, log = self._watch, self._journal.after(cursor.log)
+        if watch is None:
+            return {"log": log}
+        return {"state": watch.state(), **watch.frame(cursor), "log": log}
 
     async def do_overview(self) -> Any:
         return await self._forms.do("overview")
@@ -112,7 +120,7 @@ class Commands:
                 speed=speed,
                 verify=True,
                 headless=self._headless,
-                trust_plugins=self._trusting,
+                trust_plugins=self._trust_plugins,
             )
             return self._begin(await asyncio.to_thread(prepare), "replay")
 
@@ -127,7 +135,7 @@ class Commands:
 
     async def do_note(self, text: Annotated[str, Field(min_length=1, max_length=2000)]) -> None:
         self._session().note(text)
-        self.journal.add(f"Note: {text}")
+        self._journal.add(f"Note: {text}")
 
     async def do_live(self) -> Any:
         """The present run's live parameters."""
@@ -142,7 +150,7 @@ class Commands:
             "live_value", role=entry["role"], use=entry["use"], key=key, text=text
         )
         await asyncio.to_thread(session.set, f"{part}.{key}", value)
-        self.journal.add(f"{part}.{key} is now {text}.")
+        self._journal.add(f"{part}.{key} is now {text}.")
 
     async def do_stored(self) -> Any:
         return await self._forms.do("stored")

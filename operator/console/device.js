@@ -14,7 +14,8 @@ const DEVICES = {
   simulator: ["Practice without a cap", "A simulated person"],
 };
 const LABELS = { port: "Port", channels: "Electrodes", board: "Headset", stream: "Stream" };
-const FOR_RESEARCHERS = ["playback", "stack"];
+const FOR_RESEARCHERS = ["neurons", "playback", "stack"]; // offered only where a chain names them
+const SIMULATIONS = ["simulator", "neurons"];
 
 /** The chosen chain, with the chosen device as its source. */
 export let draft = null;
@@ -22,6 +23,7 @@ let sources = {};
 let changed = () => {};
 
 export const title = (use) => DEVICES[use]?.[0] ?? use;
+export const isSimulated = (source) => SIMULATIONS.includes(source.use);
 
 /** Begins with what the person used last, or else with the launcher's own choice. */
 export async function choose(person, onChange) {
@@ -39,7 +41,7 @@ $("purpose").addEventListener("change", () => {
   const before = draft.source;
   draft = structuredClone(known.chains[$("purpose").value].draft);
   // A real device stays. A chain that names one of its own, or its own simulation, has its way.
-  if (before.use !== "simulator" && draft.source.use === "simulator") draft.source = before;
+  if (!isSimulated(before) && draft.source.use === "simulator") draft.source = before;
   changed();
   showDevices();
 });
@@ -68,12 +70,12 @@ function pick(use) {
 function showFields() {
   const { source } = draft;
   const parameters = Object.entries(sources[source.use]?.parameters ?? {});
-  const isBasic = ([key, declared]) => declared.default === "required" || (key in LABELS && source.use !== "simulator");
+  const isBasic = ([key, declared]) => declared.default === "required" || (key in LABELS && !isSimulated(source));
   const fields = (pairs) => partFields("device", source, Object.fromEntries(pairs), changed, LABELS);
   fill($("device-fields"), fields(parameters.filter(isBasic).reverse()));
   fill($("device-more"), fields(parameters.filter((pair) => !isBasic(pair))));
   const help = $("device-source.channels-help");
-  if (help && source.use !== "simulator") {
+  if (help && !isSimulated(source)) {
     help.textContent = "The names on the cap, in the order of the device's inputs, such as Fz, Cz, Pz. Empty keeps the device's own.";
   }
   if ($("device-source.port")) offerPorts($("device-source.port"), $("device-source.port-help"));

@@ -46,9 +46,14 @@ def draft_of(chain: Chain, home: Path) -> Draft:
 
 
 def part_of(spec: Spec, home: Path) -> Part:
-    use = Path(spec.use)
-    shown = use.relative_to(home).as_posix() if use.is_relative_to(home) else spec.use
-    return Part(use=shown, name=spec.name, input=", ".join(spec.inputs), values=_texts(spec.values))
+    use, inputs = shown_use(spec.use, home), ", ".join(spec.inputs)
+    return Part(use=use, name=spec.name, input=inputs, values=_texts(spec.values))
+
+
+def shown_use(use: str, home: Path) -> str:
+    """A plug-in's file goes by its path from the launcher's folder, if it lies there."""
+    path = Path(use)
+    return path.relative_to(home).as_posix() if path.is_relative_to(home) else use
 
 
 def steps_text(chain: Chain) -> str:

@@ -1,6 +1,6 @@
 // What is known of the present run. The next frame is asked for only when the last is drawn.
 
-import { ask } from "./link.js";
+import { ask, NoAnswer } from "./link.js";
 
 export const SECONDS = 8;
 
@@ -9,10 +9,11 @@ export const feed = {
   run: null,
   log: [],
   connected: true,
+  fault: "", // why the last frame could not be had, although the console answers
   onView: {}, // whether it has `signals`, `quality` and `pictures`
   listeners: [],
   get active() {
-    return this.connected && ["starting", "running", "training"].includes(this.state?.phase);
+    return this.connected && ["starting", "running", "ending", "training"].includes(this.state?.phase);
   },
 };
 
@@ -20,9 +21,13 @@ export async function follow() {
   for (;;) {
     const seen = document.hidden ? {} : feed.onView;
     const cursor = { ...feed.run?.cursor, log: feed.log.at(-1)?.number ?? 0, ...seen };
-    const frame = await ask("frame", { cursor }).catch(() => null);
-    feed.connected = Boolean(frame);
-    if (frame) take(frame);
+    try {
+      take(await ask("frame", { cursor }));
+      Object.assign(feed, { connected: true, fault: "" });
+    } catch (error) {
+      feed.connected = !(error instanceof NoAnswer);
+      feed.fault = feed.connected ? error.message : "";
+    }
     for (const listener of feed.listeners) {
       try {
         listener();
@@ -30,7 +35,7 @@ export async function follow() {
         reportError(error); // Stop must go on working, whatever could not be drawn
       }
     }
-    const pause = !frame ? 2000 : feed.active && seen.signals ? 90 : 300;
+    const pause = !feed.connected || feed.fault ? 2000 : feed.active && seen.signals ? 90 : 300;
     await new Promise((resolve) => setTimeout(resolve, pause));
   }
 }

@@ -28,6 +28,8 @@ def inline(value: Any) -> str:
         return f"{{ {', '.join(pairs)} }}" if value else "{}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(inline, value))}]"
+    if isinstance(value, float):
+        return str(value)  # JSON has no `inf`
     return "none" if value is None else json.dumps(value, ensure_ascii=False, default=str)
 
 

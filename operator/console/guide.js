@@ -63,10 +63,10 @@ async function begin(stage, step = day.step) {
 async function choosePerson(subject) {
   if (!known.default) await refreshKnown();
   if (subject !== day.subject) {
-    Object.assign(day, { subject, reached: 0, model: null, contact: "", session: null });
     await device.choose(known.people.find((person) => person.subject === subject), () => {
       Object.assign(day, { reached: 1, model: null, contact: "" });
     });
+    Object.assign(day, { subject, reached: 0, model: null, contact: "", session: null });
   }
   go("device");
 }
@@ -122,7 +122,7 @@ export function update() {
   for (const step of STEPS) forms[step].hidden = step !== day.step;
   const pictures = ["calibrate", "use"].includes(day.step);
   feed.onView = { signals: day.step === "electrodes", quality: pictures || day.step === "electrodes", pictures };
-  $("practice").hidden = STEPS.indexOf(day.step) < 2 || device.draft.source.use !== "simulator";
+  $("practice").hidden = STEPS.indexOf(day.step) < 2 || !device.isSimulated(device.draft.source);
   showStepper();
   ({ electrodes: showElectrodes, calibrate: showCalibration, use: showUse })[day.step]?.();
 }

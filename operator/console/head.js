@@ -9,7 +9,7 @@ const MILD = ["mains", "noisy"];
 /** The channels that are electrodes, each with its mood: "", "good", "warn" or "bad". */
 export function electrodes(run) {
   const all = (run?.channels ?? []).map((name, index) => {
-    const faults = run.analysis?.channels[index].faults;
+    const faults = run.analysis?.faults[index];
     const poor = faults?.every((fault) => MILD.includes(fault)) ? "warn" : "bad";
     const words = faults ? faults.map((fault) => FAULTS[fault] ?? fault).join(", ") || "good" : "not judged yet";
     return { name, place: run.places[index], words, mood: !faults ? "" : faults.length ? poor : "good" };

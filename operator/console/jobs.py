@@ -53,8 +53,14 @@ def overview(folders: Folders) -> dict[str, Any]:
 
 
 def plugins(folders: Folders, role: str) -> dict[str, Any]:
-    base = BASES[role]
-    return {name: describe_class(find_plugin(base, name)) for name in plugin_names(base)}
+    """One that does not load has the reason as its description, and leaves the others usable."""
+    base, described = BASES[role], {}
+    for name in plugin_names(base):
+        try:
+            described[name] = describe_class(find_plugin(base, name))
+        except Exception as error:
+            described[name] = {"description": failure(error), "parameters": {}}
+    return described
 
 
 def ports(folders: Folders) -> dict[str, str]:
@@ -132,7 +138,7 @@ def analyse(folders: Folders, data: Array, signal: dict[str, Any]) -> dict[str, 
         shown = (frequencies > 0) & (frequencies <= _TOP_FREQUENCY)
         decibels = 10 * np.log10(density[:, shown])
     return {
-        "channels": [{key: row[key] for key in ("faults", "noise", "mains")} for row in rows],
+        "faults": [row["faults"] for row in rows],
         "problems": quality_problems(rows, data, described),
         "frequencies": frequencies[shown],
         "spectra": decibels.round(1),

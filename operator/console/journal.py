@@ -8,15 +8,20 @@ from typing import Any
 
 
 class Journal(logging.Handler):
-    """Lines are numbered, so that each browser can ask for those that it lacks."""
+    """Lines are numbered, so that each browser can ask for those that it lacks.
 
-    def __init__(self) -> None:
+    A line with the `secret` is left out, since the page may be shown to others.
+    """
+
+    def __init__(self, secret: str) -> None:
         super().__init__(logging.INFO)
+        self._secret = secret
         self._lines: deque[dict[str, Any]] = deque(maxlen=300)
         self._numbers = itertools.count(1)
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.add(record.getMessage(), warning=record.levelno >= logging.WARNING)
+        if self._secret not in (text := record.getMessage()):
+            self.add(text, warning=record.levelno >= logging.WARNING)
 
     def add(self, text: str, *, warning: bool = False) -> None:
         line = {"time": time.time(), "text": text[:2000], "warning": warning}

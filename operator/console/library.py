@@ -1,6 +1,7 @@
 """What the data folder holds: runs, models, and each person's last set-up."""
 
-from pathlib import Path
+from datetime import datetime
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import tomli_w
@@ -11,7 +12,7 @@ from bciloop.modules.formats import model_file, run_file
 from bciloop.modules.formats.model_file import Model
 from bciloop.modules.formats.reading import read
 from bciloop.modules.formats.run_file import RunFile
-from bciloop.operator.console.drafts import Part
+from bciloop.operator.console.drafts import Part, shown_use
 from bciloop.operator.console.folders import Folders
 from bciloop.operator.data_folder import safe_name
 from bciloop.operator.launcher.files import read_toml
@@ -81,20 +82,22 @@ def _entry(folders: Folders, path: Path) -> dict[str, Any]:
         "subject": path.parents[1].name if folders.data in path.parents[1].parents else "",
     }
     try:
-        return entry | (_model_facts(folders, path) if is_model else _run_facts(path))
+        return entry | (_model_facts(folders, path) if is_model else _run_facts(folders, path))
     except InputError as error:
         return entry | {"problem": str(error)}
 
 
-def _run_facts(path: Path) -> dict[str, Any]:
+def _run_facts(folders: Folders, path: Path) -> dict[str, Any]:
     recording = read(path)
     if not isinstance(recording, RunFile):
         raise InputError(f"{path.name} is no run file.")
     header = recording.header
+    source = header["chain"].get("source", {})
     return {
         "subject": header["subject"],
         "chain": header["chain"].get("name"),
-        "device": header["chain"].get("source", {}).get("use"),
+        "device": shown_use(str(source.get("use", "")), folders.home),
+        **_time(header.get("started")),
         "run": header.get("run"),
         "simulated": header.get("simulated"),
     }
@@ -104,13 +107,22 @@ def _model_facts(folders: Folders, path: Path) -> dict[str, Any]:
     """A model knows its device only through the first run that it was trained on."""
     about = Model.load(path).about
     facts = {"chain": about.get("chain"), "scores": about.get("scores", {})}
+    facts |= _time(about.get("created"))
     for file in about.get("files", [])[:1]:
-        # By the last parts of its path, so that the data folder may have moved.
-        run = folders.data.joinpath(*Path(str(file)).parts[-3:])
+        # By the last parts of its path, so that the data folder may have moved, also from Windows.
+        run = folders.data.joinpath(*PureWindowsPath(str(file)).parts[-3:])
         if _is_stored(folders, run):
             try:
-                own = _run_facts(run)
+                own = _run_facts(folders, run)
             except InputError:
                 break
             facts |= {key: own[key] for key in ("device", "simulated")}
     return facts
+
+
+def _time(stamp: object) -> dict[str, float]:
+    """What a file says of itself, if anything, since a copy of it is dated by the copying."""
+    try:
+        return {"time": datetime.fromisoformat(str(stamp)).timestamp()}
+    except (ValueError, OverflowError, OSError):
+        return {}

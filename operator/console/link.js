@@ -2,12 +2,15 @@
 
 import { $, agreed } from "./dom.js";
 
+/** The console has ended, which is not the same as a command that failed. */
+export class NoAnswer extends Error {}
+
 export async function ask(command, values = {}) {
   let response;
   try {
     response = await fetch(`api/${command}`, { method: "POST", body: JSON.stringify(values) });
   } catch {
-    throw new Error("The console does not answer.");
+    throw new NoAnswer("The console does not answer.");
   }
   if (response.ok) return response.json();
   throw new Error(response.status === 400 ? (await response.json()).error : await response.text());

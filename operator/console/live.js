@@ -9,8 +9,6 @@ import { drawControl, drawSpectrum, drawStates, drawTraces, seriesColours } from
 import { brief, count, scoreLine, sentence } from "./wording.js";
 
 export const SPEEDS = [...["0.25", "0.5", "1", "2", "4", "8"].map((x) => [x, `${x} ×`]), ["max", "Fastest"]];
-const SLOW_SECONDS = 0.05;
-const MOST_DROPPED_SHARE = 0.01;
 let shownRun = null;
 let steered = null;
 let logged = 0;
@@ -38,7 +36,7 @@ export function update() {
   showScreen($("panels").querySelector("figure"), run, running ? "Waiting for a picture…" : "");
   showQuality(run);
   showDecision(run);
-  showTiming(run.timing);
+  showTiming(run.timing, state.stage !== "replay");
   showLog();
 }
 
@@ -110,7 +108,7 @@ function moodOf({ error, result }) {
 function sessionLines({ runs, models }) {
   const runLines = runs.map(({ name, stopped, results, verdict }) => [
     `${sentence(name)} ${stopped ? "stopped" : "done"}.`,
-    [results.trials !== 0 && sentence(scoreLine(results)), verdict].filter(Boolean).join(". "),
+    [sentence(scoreLine(results)), verdict].filter(Boolean).join(". "),
   ]);
   return [...runLines, ...models.map(({ scores }) => ["Model made.", `Cross-validated: ${scoreLine(scores)}.`])];
 }
@@ -135,16 +133,17 @@ function showDecision({ decision, flashes }) {
   say($("decision"), decision ? last : flashes ? "It flashes, which can trigger seizures." : "");
 }
 
-function showTiming({ latency, worst, frames, ...counts }) {
+/** A replay may go faster than real time, so its latency has no pass mark. */
+function showTiming({ latency, worst, frames, marks, ...counts }, live) {
   const { effective_rate: rate, lost_samples: lost, late_changes: late, dropped_frames: dropped } = counts;
   const ms = (seconds) => `${(seconds * 1000).toFixed(seconds < 0.1 ? 1 : 0)} ms`;
   const figures = [
-    ["Latency", ms(latency), latency > SLOW_SECONDS],
-    ["Worst", ms(worst), worst > SLOW_SECONDS],
+    ["Latency", ms(latency), live && latency > marks.latency],
+    ["Worst", ms(worst), live && worst > marks.latency],
     ["True rate", rate ? `${rate.toFixed(rate < 1000 ? 1 : 0)} Hz` : "–"],
     ["Lost samples", lost ?? 0, lost],
     ["Late states", late ?? 0, late],
-    ["Lost frames", dropped ?? "–", dropped > MOST_DROPPED_SHARE * frames],
+    ["Dropped frames", dropped ?? "–", dropped > marks.dropped_share * frames],
   ];
   refill($("timing"), figures, () => figures.map(([name, value, poor]) =>
     el("div", {}, el("dt", {}, name), el("dd", { class: poor ? "poor" : "" }, value))));

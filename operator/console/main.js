@@ -10,7 +10,8 @@ import * as past from "./past.js";
 import { clock } from "./wording.js";
 
 const VIEWS = { start, live, chain, past };
-const STEP_NAMES = { electrodes: "Checking the electrodes", replay: "Replaying" };
+const PHASE_NAMES = { starting: "Starting…", ending: "Ending…", training: "Training…", over: "Ready", failed: "The run failed" };
+const STAGE_NAMES = { electrodes: "Checking the electrodes", replay: "Replaying" };
 let present = null;
 let greeted = false;
 
@@ -27,10 +28,8 @@ function showView() {
 }
 
 function statusText({ phase, stage, step, subject, recorded }, { paused, simulated }) {
-  if (phase === "failed") return "The run failed";
-  if (phase === "over") return "Ready";
-  if (phase !== "running") return phase === "training" ? "Training…" : "Starting…";
-  const what = STEP_NAMES[stage] ?? `${paused ? "Paused" : recorded ? "Recording" : "Not recording"}: ${step}`;
+  if (phase !== "running") return PHASE_NAMES[phase];
+  const what = STAGE_NAMES[stage] ?? `${paused ? "Paused" : recorded ? "Recording" : "Not recording"}: ${step}`;
   return stage === "replay" ? what : `${what} · ${subject}${simulated ? " (simulated)" : ""}`;
 }
 
@@ -38,12 +37,14 @@ function showBar() {
   const { state, run, active, connected } = feed;
   const running = active && state.phase === "running";
   $("lost").hidden = connected;
+  $("stale").hidden = !feed.fault;
+  say($("stale-reason"), feed.fault);
   $("quit").hidden = !connected;
   $("status").dataset.phase = !connected ? "failed" : running && run?.paused ? "paused" : state?.phase;
   say($("status-text"), !connected ? "Closed" : state ? statusText(state, run ?? {}) : "Ready");
   say($("clock"), running && run ? clock(run.cursor.sample / run.rate) : "");
   $("stop").hidden = !active;
-  $("pause").hidden = !running || state.stage in STEP_NAMES;
+  $("pause").hidden = !running || state.stage in STAGE_NAMES;
   say($("pause"), run?.paused ? "Resume" : "Pause");
 }
 

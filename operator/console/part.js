@@ -41,7 +41,7 @@ function labelled(id, label, control, help, place) {
 export function partForm(draft, part, form, { changed, rearranged }) {
   const role = Object.keys(KINDS).find((key) => [draft[key]].flat().includes(part));
   const list = Array.isArray(draft[role]) ? draft[role] : null;
-  const title = el("h2", { tabindex: "-1", id: "part-title" }, list ? `${KINDS[role]}: ${part.name}` : KINDS[role] ?? `The chain's ${part.name}`);
+  const title = el("h2", { tabindex: "-1", id: "form-title" }, list ? `${KINDS[role]}: ${part.name}` : KINDS[role] ?? `The chain's ${part.name}`);
   const chooser = role && el("div", { class: "fields" },
     pluginChooser(draft, part, role, rearranged),
     role === "signal_processing" && wiring(draft, part, changed, rearranged));
@@ -70,7 +70,7 @@ function pluginChooser(draft, part, role, rearranged) {
     Object.assign(part, { use: select.value, values: {} });
     rearranged(part, true);
   });
-  return labelled("part-use", "Plug-in", select, "", part.name);
+  return labelled("form-use", "Plug-in", select, "", part.name);
 }
 
 function wiring(draft, part, changed, rearranged) {
@@ -84,7 +84,7 @@ function wiring(draft, part, changed, rearranged) {
     part.input = input.value;
     changed();
   });
-  return [labelled("part-name", "Name", name), labelled("part-input", "Input", input, "Earlier filters, or source")];
+  return [labelled("form-name", "Name", name), labelled("form-input", "Input", input, "Earlier filters, or source")];
 }
 
 function arranging(draft, list, part, rearranged) {
@@ -99,9 +99,9 @@ function arranging(draft, list, part, rearranged) {
     rearranged(list[place] ?? list.at(-1) ?? draft.source);
   };
   return [
-    el("button", { id: "part-up", "aria-disabled": place === 0, onclick: move(-1) }, "Earlier"),
-    el("button", { id: "part-down", "aria-disabled": place === list.length - 1, onclick: move(1) }, "Later"),
-    el("button", { id: "part-remove", onclick: remove }, "Remove"),
+    el("button", { id: "form-up", "aria-disabled": place === 0, onclick: move(-1) }, "Earlier"),
+    el("button", { id: "form-down", "aria-disabled": place === list.length - 1, onclick: move(1) }, "Later"),
+    el("button", { id: "form-remove", onclick: remove }, "Remove"),
   ];
 }
 
@@ -112,5 +112,5 @@ export function stepsForm(draft, changed) {
     changed();
   });
   const help = 'One on each line, as { run = "test", set = { "application.copy" = "HI" } } or { train = "test" }. With none, there is one run.';
-  return [el("h2", { tabindex: "-1" }, "The chain's steps"), labelled("part-steps-text", "Steps", text, help, "steps")];
+  return [el("h2", { tabindex: "-1" }, "The chain's steps"), labelled("form-steps-text", "Steps", text, help, "steps")];
 }

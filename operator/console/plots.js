@@ -51,7 +51,7 @@ export function drawTraces(canvas, run, channels, scale, [left, right] = [LEFT, 
   const labelled = Math.ceil(11.5 / row);
   channels.forEach((channel, place) => {
     const middle = (place + 0.5) * row;
-    const faulty = run.analysis?.channels[channel].faults.length;
+    const faulty = run.analysis?.faults[channel].length;
     const look = { size: row < 14 ? 10 : 12, room: left - 10, ...(faulty && { tone: bad }) };
     if (place % labelled === labelled >> 1) write(run.channels[channel], left - 8, middle, "right", look);
     pen.fillStyle = faulty ? bad : accent;

@@ -14,7 +14,7 @@ from bciloop.modules.plugins.lookup import find_plugin
 from bciloop.modules.plugins.plugin import Plugin
 from bciloop.modules.plugins.spec import Spec
 from bciloop.operator.catalogue import describe_class, value_kind
-from bciloop.operator.console.drafts import Draft, Part, part_of, steps_text
+from bciloop.operator.console.drafts import Draft, Part, part_of, shown_use, steps_text
 from bciloop.operator.console.fields import as_text, from_text, inline, with_paths
 from bciloop.operator.console.folders import Folders
 from bciloop.operator.launcher import entries
@@ -87,7 +87,7 @@ class Review:
         before: Spec | None = getattr(self._base, role, None)
         if not self._find(role, part.use, BASES[role]):
             return
-        if before and part_of(before, self._folders.home).use == part.use:
+        if before and shown_use(before.use, self._folders.home) == part.use:
             table = self._changes(role, part, before.values)
         else:
             table = {"use": part.use} | self._values(role, part)
@@ -168,7 +168,7 @@ class Review:
             return name
 
         for spec in _specs(self._origin):
-            with_paths(part_of(spec, self._folders.home).use, "use", note)
+            with_paths(shown_use(spec.use, self._folders.home), "use", note)
         return found
 
     def _original(self, name: str) -> Spec | None:

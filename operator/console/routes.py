@@ -15,6 +15,7 @@ from bciloop.operator.console.folders import Folders
 
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
+# Not from `mimetypes`, which on Windows asks the registry, where a script may be plain text.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _PAGE_POLICY = (
     "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
@@ -61,7 +62,8 @@ def make_app(commands: Commands, folders: Folders, port: int, token: str) -> web
             raise web.HTTPNotFound from None
         if path.suffix != ".html":
             raise web.HTTPNotFound
-        return web.FileResponse(path, headers={"Content-Security-Policy": _REPORT_POLICY})
+        headers = {"Content-Type": _TYPES[".html"], "Content-Security-Policy": _REPORT_POLICY}
+        return web.FileResponse(path, headers=headers)
 
     async def command(request: web.Request) -> web.Response:
         found = commands.by_name.get(request.match_info["name"])

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 import secrets
 import socket
 import threading
@@ -15,12 +14,11 @@ from bciloop.modules.errors import InputError
 from bciloop.operator import api
 from bciloop.operator.console.commands import Commands
 from bciloop.operator.console.folders import Folders
+from bciloop.operator.console.journal import Journal
 from bciloop.operator.console.routes import make_app
 from bciloop.operator.data_folder import DATA_DIR
 from bciloop.operator.loop.plan import has_screen
 from bciloop.operator.loop.steering import Steerable
-
-__all__ = ["Console"]
 
 _SHUTDOWN_SECONDS = 0.5
 
@@ -50,10 +48,12 @@ class Console:
         port, token = self._socket.getsockname()[1], secrets.token_urlsafe(24)
         self.url = f"http://127.0.0.1:{port}/{token}/"
         self._quit = threading.Event()
+        self._journal = Journal(secret=token)
         self._commands = Commands(
             folders,
+            self._journal,
             headless=headless or not has_screen(),
-            trusting=trust_plugins,
+            trust_plugins=trust_plugins,
             quit=self.quit,
         )
         self._runner = web.AppRunner(
@@ -84,11 +84,11 @@ class Console:
     def __enter__(self) -> Self:
         self._thread.start()
         asyncio.run_coroutine_threadsafe(self._open(), self._loop).result()
-        logger.addHandler(self._commands.journal)
+        logger.addHandler(self._journal)
         return self
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        logger.removeHandler(self._commands.journal)
+        logger.removeHandler(self._journal)
         asyncio.run_coroutine_threadsafe(self._close(), self._loop).result()
         self._commands.close()
         self._loop.call_soon_threadsafe(self._loop.stop)
@@ -114,5 +114,5 @@ def _listening(port: int) -> socket.socket:
     try:
         return socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        why = os.strerror(error.errno or 0)
+        why = str(error.strerror).partition(" (")[0].rstrip(".")  # the rest repeats the address
         raise InputError(f"cannot listen on port {port}: {why}. Choose another --port.") from None

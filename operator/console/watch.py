@@ -20,6 +20,7 @@ from bciloop.operator.loop.plan import Setup
 from bciloop.operator.loop.run import Run
 from bciloop.operator.loop.session import SessionResult
 from bciloop.operator.loop.steering import Steerable
+from bciloop.operator.loop.timing import MOST_DROPPED_SHARE, SLOW_SECONDS
 
 _PICTURE_SECONDS = 0.4
 _ANALYSIS_SECONDS = 1.0
@@ -49,7 +50,8 @@ class Watch:
         self.session, self.stage, self._number, self._analyst = session, stage, number, analyst
         self._journal = journal
         self._present: tuple[Run | None, Monitor] = (None, Monitor())
-        self._run: Run | None = None
+        self._flowed: Run | None = None  # the last run whose samples flowed
+        self._run: Run | None = None  # that of the last frame
         self._runs = self._analyses = 0
         self._analysis: dict[str, Any] = {}
         self._analysing: asyncio.Task[None] | None = None
@@ -105,7 +107,9 @@ class Watch:
         run = self.session.run
         if run and run is not self._present[0]:
             self._present = (run, Monitor())
-            self._journal.add(f"{run.plan.chain.name}: {run.plan.name} begins.")
+            self._journal.add(f'{run.plan.chain.name}: the run "{run.plan.name}" begins.')
+        if self.session.flowing:
+            self._flowed = run
         self._present[1].take(payload)
 
     def _phase(self) -> str:
@@ -114,7 +118,9 @@ class Watch:
             return "failed" if session.error else "over"
         if session.flowing:
             return "running"
-        return "training" if session.step == "training" else "starting"
+        if session.step == "training":
+            return "training"
+        return "ending" if self._flowed and self._flowed is session.run else "starting"
 
     def _ask_for_picture(self, run: Run) -> None:
         now = time.monotonic()
@@ -154,6 +160,7 @@ def _timing(run: Run, monitor: Monitor) -> dict[str, Any]:
         **{key: frames[key] for key in ("frames", "dropped_frames") if key in frames},
         "latency": timing.latest,
         "worst": timing.most_backlog,
+        "marks": {"latency": SLOW_SECONDS, "dropped_share": MOST_DROPPED_SHARE},
     }
 
 

@@ -25,12 +25,13 @@ export function brief(value) {
 
 /** A task's results, or a model's scores, as pairs of name and text. */
 export function scorePairs(results) {
-  const plain = Object.entries(results ?? {}).filter(([, value]) =>
-    ["string", "number"].includes(typeof value) && value !== "");
+  const plain = Object.entries(results ?? {}).filter(([key, value]) =>
+    ["string", "number"].includes(typeof value) && value !== "" && !(key === "trials" && value === 0));
   return plain.map(([key, value]) => {
     const name = key.replace("_per_", " a ").replaceAll("_", " ").replace("auc", "AUC");
     if (typeof value === "string") return [name, `“${value}”`];
-    return [name, /(accuracy|chance|_share)$/.test(key) ? percent(value) : brief(value)];
+    const isShare = /(accuracy|chance|_rate|_share)$/.test(key) && value >= 0 && value <= 1;
+    return [name, isShare ? percent(value) : brief(value)];
   });
 }
 

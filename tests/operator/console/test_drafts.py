@@ -1,13 +1,16 @@
 """From the forms' text to a chain, and to a launcher file."""
 
+import os
 import tomllib
 
+import kit
 import pytest
 
 from bciloop.modules import InputError
 from bciloop.operator import api
 from bciloop.operator.console import jobs
 from bciloop.operator.console.drafts import draft_of
+from bciloop.operator.console.fields import inline
 from bciloop.operator.console.folders import Folders
 from bciloop.operator.console.review import Review
 from bciloop.operator.launcher.files import Launcher
@@ -29,6 +32,38 @@ def test_every_chain_passes_through_the_forms_unchanged(folders):
         untouched = draft_of(chain, folders.home)
         review = Review(folders, untouched, chain)
         assert (review.errors, review.table) == ({}, {}), name
+
+
+def test_a_value_on_one_line_is_toml():
+    value = {"a b": [1, 0.5, 1e-9, float("inf"), True], "text": 'Zoë\'s "C:\\new"\n', "empty": {}}
+    assert tomllib.loads(f"value = {inline(value)}")["value"] == value
+
+
+def test_a_plug_in_that_does_not_load_leaves_the_others_on_offer(folders, monkeypatch):
+    (about := folders.home / "broken-1.dist-info").mkdir()
+    (about / "METADATA").write_text("Name: broken\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[bciloop.sources]\nbroken = absent_driver:Source\n")
+    monkeypatch.syspath_prepend(folders.home)
+    sources = jobs.plugins(folders, "source")
+    assert "absent_driver" in sources["broken"]["description"]
+    assert "port" in sources["cyton"]["parameters"]
+
+
+def test_a_stored_run_tells_its_device_as_the_draft_does_and_its_own_time(folders):
+    """By these two the page chooses the calibration to offer."""
+    (folders.home / "cap.py").write_text(
+        "from bciloop.source.simulation.simulator import Simulator\nclass Cap(Simulator): ...\n"
+    )
+    with folders.config.open("a") as file:
+        file.write('[chains.own]\nextends = "endless"\nsource = { use = "cap.py:Cap" }\n')
+    (made,) = kit.simulate("own", {"duration": "0.2 s"}, data_dir=folders.data)
+    written = os.path.getmtime(made["file"])
+    os.utime(made["file"], (written + 86400,) * 2)  # as if it were copied on the next day
+
+    (run,) = jobs.stored(folders)
+
+    assert run["time"] <= written
+    assert run["device"] == draft(folders, "own")["source"]["use"] == "cap.py:Cap"
 
 
 def test_each_fault_is_at_its_field(folders):

@@ -49,4 +49,4 @@ def test_a_sine_shows_at_its_frequency_and_a_dead_channel_is_named():
     found = jobs.analyse(None, np.stack([sine, 0 * sine]), asdict(SIGNAL))
     assert found["frequencies"][found["spectra"][0].argmax()] == 12
     assert (10 ** (found["spectra"][0] / 10)).sum() == pytest.approx(20**2 / 2, rel=0.02)
-    assert found["channels"][1]["faults"] == ["flat"]
+    assert found["faults"][1] == ["flat"]

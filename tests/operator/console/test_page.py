@@ -114,6 +114,7 @@ def test_a_carer_is_told_what_is_wrong_with_the_device_and_the_electrodes(page):
     page.get_by_label("Name or code").fill("Cap")
     page.keyboard.press("Enter")
     page.get_by_label("OpenBCI Cyton").check()
+    expect(page.get_by_role("radio", name="neurons")).to_have_count(0)
     press(page, "Check the electrodes")
     expect(page.get_by_label("Port", exact=True)).to_have_accessible_description(
         re.compile("needs a value")
@@ -149,9 +150,8 @@ def test_a_chain_is_edited_saved_run_and_steered(page, client):
     page.get_by_label("Name of the chain").fill("edited")
     page.keyboard.press("Enter")
     expect(page.locator("#saved")).to_contain_text("Saved")
-    filters = api.check("edited", config=client.home / "launcher.toml")["chain"][
-        "signal_processing"
-    ]
+    chain = api.check("edited", config=client.home / "launcher.toml")["chain"]
+    filters = chain["signal_processing"]
     assert [entry["use"] for entry in filters] == ["notch", "bandpass"]
     assert filters[1]["parameters"]["high"] == 40
 
@@ -177,7 +177,13 @@ def test_a_chain_is_edited_saved_run_and_steered(page, client):
     for canvas in ("traces", "states", "control", "spectrum"):
         assert inked(page, canvas) > 0.001, canvas
     assert page.evaluate("document.querySelector('main').scrollHeight") <= 768
+    page.set_viewport_size({"width": 420, "height": 768})
+    assert page.evaluate("document.querySelector('main').scrollWidth") <= 420
+
+    page.route("**/api/frame", lambda route: route.fulfill(status=500, body="a fault"))
+    expect(page.get_by_text("not up to date")).to_be_visible()
     page.get_by_role("button", name="Stop").click()
+    page.unroute("**/api/frame")
     expect(page.locator("#outcome")).to_contain_text("stopped")
 
     recording = read(client.await_phase("over")["result"]["runs"][0]["file"])

@@ -63,7 +63,7 @@ def test_a_flashing_run_does_not_start_before_the_warning(client):
 
 
 def test_a_taken_port_is_named(client):
-    with pytest.raises(InputError, match="Choose another --port"):
+    with pytest.raises(InputError, match=r"port \d+: [\w /()]+\. Choose another --port"):
         Console(port=urlsplit(client.url).port)
 
 
@@ -93,7 +93,8 @@ def test_a_run_outlives_a_browser_that_stalls_and_one_that_leaves(client):
         await_more(256)
     await_more(128)
     client.ask("stop")
-    state = client.await_phase("over", "failed")
+    state = client.await_phase("starting", "over", "failed")
+    assert state["phase"] == "over"  # while it ends, it is not said to start
     recording = read(state["result"]["runs"][0]["file"])
     assert state["error"] is None
     assert recording.complete
@@ -105,6 +106,8 @@ def test_run_console_shows_the_run_and_steers_it(launch, connect):
     client = connect(wait_for(lambda: re.search(r"http://\S+", command.output))[0])
     client.await_phase("running")
     client.ask("note", text="from the page")
+    log = str(client.ask("frame", cursor={})["log"])
+    assert "from the page" in log and client.url not in log
     client.ask("stop")
     command.finish()
     (file,) = Path("data").rglob("*.bcirun")
