@@ -5,7 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from bciloop.modules import Block, Filter, Microvolts, Parameter, ParameterError, Seconds, Signal
+from bciloop.modules import (
+    Block,
+    Filter,
+    InputError,
+    Microvolts,
+    Parameter,
+    ParameterError,
+    Seconds,
+    Signal,
+)
 from bciloop.modules.errors import listed
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.history import on_grid
@@ -13,6 +22,7 @@ from bciloop.signal_processing.rows import FOREHEAD, present_rows
 from bciloop.signal_processing.temporal.sections import butterworth
 
 _LESSONS_A_SECOND = 64  # a blink has nothing faster, and the cost stays the same at any rate
+_LEAST_RATE = 8  # that still shows a blink
 # In hertz. Drifts must not be learned from, but a blink's slow part must be cancelled too.
 _LEARNED_FROM, _CANCELLED_FROM = 0.5, 0.05
 BLINK = 100.0  # microvolts, the unit in which a canceller sees its signals
@@ -73,8 +83,11 @@ class Canceller(Filter):
                 f"must name an electrode near the eyes, and leave some EEG. "
                 f"The input has {listed(signal.channels)}.",
             )
-        if signal.rate < 8:
-            raise ParameterError("eyes", "comes too slowly to show a blink. Decimate later.")
+        if signal.rate < _LEAST_RATE:
+            raise InputError(
+                f"it needs {_LEAST_RATE} samples a second, but gets {signal.rate:g}. "
+                "Decimate later."
+            )
         self._kept = [row for row in range(signal.channel_count) if row not in self._forehead]
         self._step = max(round(signal.rate / _LESSONS_A_SECOND), 1)
         self.input_count, self.channel_count = self.taps * len(self._forehead), len(self._cleaned)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from bciloop.modules import Block, Filter, Microvolts, Parameter, Seconds, Signal
+from bciloop.modules import Block, Filter, InputError, Microvolts, Parameter, Seconds, Signal
 from bciloop.signal_processing.segments.windows import Windows
 from bciloop.signal_processing.temporal.bandpass import Bandpass
 
-CHANNEL = "eyes still"
+_CHANNEL = "eyes still"
+_LOW, _HIGH = 0.5, 10  # hertz
 
 
 class EyeLimit(Filter):
@@ -22,11 +23,16 @@ class EyeLimit(Filter):
     step: Seconds = Parameter("125 ms", gt=0, le=60, help="Time from one window to the next")
 
     def configure(self, signal: Signal) -> Signal:
+        if 0 < signal.rate <= 2 * _HIGH:
+            raise InputError(
+                f"it needs over {2 * _HIGH} samples a second, but gets {signal.rate:g}. "
+                "Decimate later."
+            )
         self._rows = signal.index(self.eyes) or signal.of_type("eog")
         if not self._rows:
             self.note("there is no EOG channel, so no window is rejected.")
         _, windows = self._make_filters(signal)
-        return windows.output.as_features([CHANNEL])
+        return windows.output.as_features([_CHANNEL])
 
     def start(self) -> None:
         self._band, self._windows = self._make_filters(self.input)
@@ -48,6 +54,6 @@ class EyeLimit(Filter):
         return {"rejected": self._rejected} if self._rows else {}
 
     def _make_filters(self, signal: Signal) -> tuple[Bandpass, Windows]:
-        band, windows = Bandpass(low=0.5, high=10), Windows(length=self.length, step=self.step)
-        windows.connect(band.connect(signal).with_channels([CHANNEL]))
+        band, windows = Bandpass(low=_LOW, high=_HIGH), Windows(length=self.length, step=self.step)
+        windows.connect(band.connect(signal).with_channels([_CHANNEL]))
         return band, windows

@@ -1,5 +1,7 @@
 """Putting features on the scale that they had in training."""
 
+import numpy as np
+
 from bciloop.modules import Block, Examples, Filter, InputError, Signal
 from bciloop.signal_processing.learning.standardising import Standardiser
 
@@ -16,9 +18,10 @@ class ZScore(Filter):
         return signal
 
     def fit(self, examples: Examples) -> None:
-        if len(examples.samples) < 2:
+        finite = examples.trials[np.isfinite(examples.data).all(axis=0)]
+        if len(finite) < 2:
             raise InputError("the training data are too short.")
-        self.scaling_ = vars(Standardiser.of(examples.trials))
+        self.scaling_ = vars(Standardiser.of(finite))
 
     def process(self, block: Block) -> Block:
         return block.with_data(Standardiser(**self.scaling_)(block.trials).T)

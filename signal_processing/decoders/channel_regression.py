@@ -4,6 +4,7 @@ import numpy as np
 
 from bciloop.modules import Block, Examples, Filter, InputError, Signal
 from bciloop.signal_processing.learning.classes import classified, require_classes
+from bciloop.signal_processing.learning.standardising import require_variation
 
 
 class ChannelRegression(Filter):
@@ -21,6 +22,7 @@ class ChannelRegression(Filter):
 
     def fit(self, examples: Examples) -> None:
         usable = classified(examples, self.paradigm.classes)
+        require_variation(usable.trials)
         others = usable.labels > 0
         centred = usable.data - usable.data.mean(axis=-1, keepdims=True)
         weights = np.array([np.linalg.lstsq(own.T, others * 1.0, rcond=None)[0] for own in centred])

@@ -12,6 +12,7 @@ from bciloop.signal_processing.decoders.calibration import calibration_line
 from bciloop.signal_processing.decoders.finite import where_finite
 from bciloop.signal_processing.learning.classes import classified, require_classes
 from bciloop.signal_processing.learning.splits import inner_splits
+from bciloop.signal_processing.learning.standardising import require_variation
 
 
 class Decoder(Filter):
@@ -44,6 +45,7 @@ class Decoder(Filter):
     def fit(self, examples: Examples) -> None:
         classes = self.paradigm.classes
         usable = classified(examples, classes)
+        require_variation(usable.trials)
         wanted = classes == TARGET_CLASSES if self.calibrate == "auto" else self.calibrate
         line = self._calibration(usable) if wanted and len(classes) == 2 else None
         self.restore({})

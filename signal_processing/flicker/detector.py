@@ -25,9 +25,9 @@ class Detector(Filter):
 
     def configure(self, signal: Signal) -> Signal:
         signal.require_segments()
-        self.frequencies = flicker_frequencies(self.paradigm, signal.element_rate)
         if len(signal.elements) <= 4 * self.harmonics:
             raise ParameterError("harmonics", "needs longer windows. Lengthen them, or take fewer.")
+        self.frequencies = flicker_frequencies(self.paradigm, signal.element_rate)
         return signal.as_features(self.paradigm.classes)
 
     def process(self, block: Block) -> Block:

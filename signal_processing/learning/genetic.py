@@ -58,9 +58,8 @@ class Weights:
         return random.uniform(-1, 1, self.length)
 
     def mutate(self, genes: Array, rate: float, random: np.random.Generator) -> Array:
-        noise = random.normal(0, _MUTATION_DEVIATION, self.length) * (
-            random.random(self.length) < rate
-        )
+        noise = random.normal(0, _MUTATION_DEVIATION, self.length)
+        noise *= random.random(self.length) < rate
         return np.asarray(np.clip(genes + noise, -1, 1))
 
 

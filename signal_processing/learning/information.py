@@ -17,7 +17,8 @@ class Information:
     test on its 4 or 16 parts rejects independence in it (Darbellay and Vajda 1999). The estimate
     is the sum of what each cut reveals. The first cut is always made.
 
-    others: (variables, examples); they may have ties, as class labels do. y must be continuous.
+    others: (variables, examples); they may have ties, as class labels do. Ties in y are broken at
+    random. For n examples there are up to sqrt(n) rows, and classes that share one count as one.
     The cells are numbered as a heap: those of cell i are 4i + 1 to 4i + 4.
     """
 
@@ -33,6 +34,8 @@ class Information:
         woven = _woven(levels)
         self._rows = 2 * woven[rows] + self._leaves * np.arange(variables)[:, None]
         self._columns = woven[columns]
+        # In the order of time, equal values would seem to tell the class.
+        self._shuffle = np.random.default_rng(0).permutation(self._count)
 
         independent = np.zeros((variables, self._leaves))
         widths = np.bincount(columns, minlength=len(woven)) / self._count
@@ -53,7 +56,8 @@ class Information:
 
     def __call__(self, values: Array) -> Array:
         """From (examples,) to (variables,)."""
-        leaves = self._rows[:, np.argsort(values)] + self._columns
+        order = self._shuffle[np.argsort(values[self._shuffle])]
+        leaves = self._rows[:, order] + self._columns
         counts = np.bincount(leaves.ravel(), minlength=len(leaves) * self._leaves)
         counts = self._in_cells(counts.reshape(len(leaves), -1))
         terms = self._n_log_n[counts] - counts * self._log_expected

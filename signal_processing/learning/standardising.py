@@ -42,3 +42,8 @@ class Standardiser:
         """From (trials, ...) to (trials, features)."""
         features = trials.reshape(len(trials), len(self.centre))
         return np.asarray((np.clip(features, self.lowest, self.highest) - self.centre) * self.scale)
+
+
+def require_variation(trials: Array) -> None:
+    if not np.ptp(trials, axis=0).any():
+        raise InputError(ALL_FLAT)

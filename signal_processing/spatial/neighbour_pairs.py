@@ -7,7 +7,7 @@ import numpy as np
 from bciloop.modules import Parameter, Signal
 from bciloop.modules.electrodes import site_position
 from bciloop.modules.signal import Array
-from bciloop.signal_processing.spatial.bipolar import Bipolar
+from bciloop.signal_processing.spatial.bipolar import pair_weights
 from bciloop.signal_processing.spatial.weighting import Weighting
 
 _MOST_PAIRS = 18
@@ -24,7 +24,8 @@ class NeighbourPairs(Weighting):
     def design(self, signal: Signal) -> tuple[Signal, Array]:
         sites = [site.strip() for pair in self.prefer for site in pair.split("-")]
         if sites and None not in map(signal.find, sites):
-            return Bipolar(pairs=self.prefer).design(signal)
+            weights = pair_weights("prefer", self.prefer, signal)
+            return signal.with_channels(self.prefer, "eeg"), weights
         names, rows = signal.channels, np.eye(signal.channel_count)
         if len(names) == 1:
             return signal, rows
