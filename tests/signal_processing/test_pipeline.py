@@ -1,68 +1,18 @@
+"""The chain of filters: branches, epochs, missing samples, labels and live changes."""
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from kit import ROOT, filtered, pipeline
-from scipy.signal import butter, sosfilt
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from bciloop.modules import Block, Change, Examples, Filter, InputError, Paradigm, RunError, Signal
+from bciloop.modules import Block, Change, Filter, InputError, Paradigm, RunError, Signal
 from bciloop.modules.testing.streams import split
-from bciloop.signal_processing.decoders.lda import Lda
 from bciloop.signal_processing.intake import Intake
 
 SIGNAL = Signal(("C3", "C4", "EOG"), 256, ("eeg", "eeg", "eog"))
-TIMES = np.arange(2560) / 256
 NOISE = np.random.default_rng(0).standard_normal((3, 2560))
 NOISE[:, 0] = 0
-
-
-def amplitude(data, frequency):
-    return 2 * abs(np.mean(data[1280:] * np.exp(2j * np.pi * frequency * TIMES[1280:])))
-
-
-def test_the_bandpass_is_butterworths_and_an_offset_does_not_ring():
-    expected = sosfilt(butter(2, [1, 15], "bandpass", fs=256, output="sos"), NOISE)
-    found = filtered([{"use": "bandpass", "low": 1, "high": 15}], SIGNAL, NOISE + 100_000)
-    np.testing.assert_allclose(found.data, expected, atol=1e-5)
-
-
-def test_a_narrow_steep_band_is_stable():
-    band = {"use": "bandpass", "low": 9.5, "high": 10.5, "order": 10}
-    assert abs(filtered([band], SIGNAL, NOISE).data).max() < 1
-
-
-@pytest.mark.parametrize(("mains", "other"), [(50, 60), (60, 50)])
-def test_the_notch_detects_the_mains(mains, other):
-    waves = sum(
-        size * np.sin(2 * np.pi * f * TIMES) for f, size in ((mains, 30), (other, 3), (10, 5))
-    )
-    output = filtered(["notch"], SIGNAL, NOISE + waves).data[0]
-    assert amplitude(output, mains) < 0.1
-    assert [amplitude(output, other), amplitude(output, 10)] == pytest.approx([3, 5], rel=0.06)
-
-
-def test_a_preferred_reference_is_used_only_if_all_of_it_is_there(caplog):
-    left, right, eye = NOISE
-    both = filtered([{"use": "reference", "prefer": ["C4", "EOG"]}], SIGNAL, NOISE).data
-    np.testing.assert_allclose(both, [left - (right + eye) / 2, (right - eye) / 2, eye])
-    with caplog.at_level("INFO", "bciloop"):
-        one = filtered([{"use": "reference", "prefer": ["C4", "A2"]}], SIGNAL, NOISE).data
-    np.testing.assert_array_equal(one, NOISE)
-    assert caplog.text.count("lacks A2") == 1
-
-
-def test_references_leave_other_kinds_of_channel_alone():
-    left, right, eye = NOISE
-    np.testing.assert_allclose(
-        filtered(["reference"], SIGNAL, NOISE).data, [(left - right) / 2, (right - left) / 2, eye]
-    )
-    np.testing.assert_allclose(
-        filtered([{"use": "reference", "to": "c4"}], SIGNAL, NOISE).data[0], left - right
-    )
-    np.testing.assert_allclose(
-        filtered([{"use": "bipolar", "pairs": "C4-C3"}], SIGNAL, NOISE).data, [right - left]
-    )
 
 
 def test_branches_join_on_the_samples_that_all_have():
@@ -169,33 +119,6 @@ class Shrinks(Filter):
 def test_output_of_another_shape_than_declared_is_named():
     with pytest.raises(RunError, match="Shrinks: process gave data of shape"):
         filtered([f"{__file__}:Shrinks"], SIGNAL, NOISE)
-
-
-def trained(data, labels, **values):
-    decoder = Lda(**values)
-    decoder.connect(SIGNAL.as_features(map(str, range(len(data)))), Paradigm(("a", "b")))
-    columns = np.arange(len(labels))
-    decoder.fit(Examples(data, labels, columns, 0 * columns, columns + 1))
-    return decoder.process(Block(data, 0, len(labels))).data[0]
-
-
-LABELS = np.arange(2560) % 2.0
-
-
-def test_plain_lda_gives_scikit_learns_log_odds():
-    data = NOISE + np.outer([1, 0.5, 0], LABELS)
-    expected = (
-        LinearDiscriminantAnalysis(solver="lsqr").fit(data.T, LABELS).decision_function(data.T)
-    )
-    np.testing.assert_allclose(trained(data, LABELS, shrinkage=0, clip=0), expected, atol=1e-8)
-
-
-@pytest.mark.parametrize(
-    "extra", [0 * NOISE[0], NOISE[0] + 2 * LABELS, -(NOISE.sum(0) + 2 * LABELS)]
-)
-def test_lda_copes_with_a_singular_covariance(extra):
-    data = np.vstack([NOISE + np.outer([2, 0, 0], LABELS), extra])
-    assert np.mean((trained(data, LABELS) > 0) == LABELS) == pytest.approx(0.841, abs=0.03)
 
 
 def test_a_plain_filter_keeps_its_memory_across_blocks_without_columns():

@@ -80,13 +80,13 @@ def test_threshold_holds_on_new_data_though_the_decoder_overfits():
     assert len(activations(switch, new)) <= 6
 
 
-def test_wavelet_search_finds_the_coefficient_that_tells():
+def test_wavelet_search_finds_three_coefficients_that_each_show_a_third_of_the_movements():
     random, labels = np.random.default_rng(1), movements(2400)
     data = random.standard_normal((8, 2400))
-    data[5] += 5 * labels
+    data[np.resize([1, 4, 6], 30), labels == 1] += 8
     names = [f"C3 wavelet {n}" for n in range(8)]
     switch = fitted(names, data, labels, designs=["wavelets"], evaluations=30, smoothing=0)
-    assert 5 in switch.designs_["wavelets"]["chosen"]
+    assert {1, 4, 6} <= set(switch.designs_["wavelets"]["chosen"]) < set(range(8))
 
 
 def test_templates_choose_the_channel_that_shows_the_movement():
@@ -95,7 +95,8 @@ def test_templates_choose_the_channel_that_shows_the_movement():
     data[:, 3] += 1.5 * np.sin(np.arange(12))[:, None] * labels
     names = [f"E{c} {k} {n}" for k in ("slow", "mu", "beta") for c in range(5) for n in range(12)]
     switch = fitted(names, data.reshape(-1, 4800), labels, designs=["templates"], smoothing=0)
-    assert switch.designs_["templates"]["chosen"][:, 3].all()
+    chosen = switch.designs_["templates"]["chosen"]
+    assert chosen[:, 3].all() and chosen.sum(axis=1).max() <= 3
 
 
 def test_combination_leans_on_the_design_that_works():
@@ -107,6 +108,13 @@ def test_combination_leans_on_the_design_that_works():
     new = random.standard_normal((4, 2400))
     new[3] += 6 * labels
     assert np.isin(stamps(2400)[labels == 1], activations(switch, new)).mean() > 0.9
+
+
+def test_a_model_without_one_of_the_designs_is_refused():
+    switch = Switch(designs=["linear", "wavelets"])
+    switch.restore({"designs_": {"linear": {}}})
+    with pytest.raises(InputError, match="the model has no design wavelets"):
+        switch.connect(decisions(["C3 wavelet 0", "a"]), Paradigm(CLASSES))
 
 
 def test_threshold_counts_no_idle_time_that_a_search_saw():

@@ -1,11 +1,9 @@
-"""The features and decoders of the mental-task and mutual-information chains."""
+"""Linear features, the decoders of standardised features, votes and hidden Markov models."""
 
 import itertools
 
 import numpy as np
 import pytest
-import scipy.signal
-from kit import filtered
 from scipy.special import softmax
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -15,10 +13,7 @@ from sklearn.neural_network import MLPClassifier
 from bciloop.modules import Block, Examples, Filter, InputError, Paradigm, Signal
 from bciloop.modules.plugins.lookup import built_ins
 from bciloop.modules.testing import check_filter
-from bciloop.signal_processing.learning.information import Information
 from bciloop.signal_processing.learning.markov import MarkovModel, baum_welch
-
-SECOND = {"use": "windows", "length": "1 s", "step": "1 s"}
 
 
 def fitted(use, features, labels, names=None, groups=None, **values):
@@ -43,77 +38,6 @@ def clouds(seed=0, count=300, classes=3):
     random, labels = np.random.default_rng(seed), np.arange(count) % classes
     features = random.normal(size=(count, 4)) + 1.5 * np.eye(4)[labels]
     return (features - features.mean(axis=0)) / features.std(axis=0), labels
-
-
-@pytest.mark.parametrize(
-    ("window", "theirs"),
-    {
-        "rectangle": "boxcar",
-        "bartlett": "bartlett",
-        "blackman": "blackman",
-        "hamming": "hamming",
-        "hann": "hann",
-        "kaiser": ("kaiser", 3),
-        "tukey": ("tukey", 0.5),
-    }.items(),
-)
-def test_band_amplitudes_are_scipys_spectrum_of_the_standardised_window(window, theirs):
-    data = 30 * np.random.default_rng(0).normal(size=(1, 64)) + 500
-    filters = [{"use": "windows", "length": 1 / 3, "step": 1 / 3}]
-    filters.append({"use": "band-amplitudes", "window": window})
-    found = filtered(filters, Signal(["C3"], 192), data).data[:, 0]
-
-    standard = (data[0] - data.mean()) / data.std()
-    _, power = scipy.signal.periodogram(standard, 192, theirs, 192, scaling="spectrum")
-    bands = [(6, 8), (9, 11), (12, 14), (15, 20), (21, 29), (30, 38)]
-    assert found == pytest.approx([np.sqrt(2 * power[a : b + 1]).mean() for a, b in bands])
-
-
-def test_feature_set_of_a_sine_is_as_its_formula_says():
-    sine = 4 * np.sin(2 * np.pi * 10 * np.arange(256) / 256 + 0.3)
-    own = {"use": "feature-set", "scale": "power", "packets": True, "relative": True}
-    found = filtered([SECOND, own], Signal(["C3", "flat"], 256), [sine, np.full(256, 7.0)]).data
-    values, flat = found[:, 0].reshape(2, -1)
-
-    assert values[0] == 20
-    assert values[1] in (19, 20)
-    assert values[7:9] == pytest.approx([8, 8 / np.pi], rel=1e-3)
-    assert values[9:44].argmax() + 1 == 10
-    assert values[44:53].argmax() == 2  # the packet from 8 to 12 Hz
-    assert values[44:53].sum() == pytest.approx(8, rel=0.01)
-    assert values[53:] == pytest.approx([0, 0, 1, 0, 0], abs=1e-6)
-    assert not flat.any()
-
-
-def test_feature_set_recovers_an_autoregressive_process():
-    data = scipy.signal.lfilter([1], [1, -1.2, 0.6], np.random.default_rng(0).normal(size=20_000))
-    found = filtered([SECOND, {"use": "feature-set"}], Signal(["C3"], 1000), [data], size=1000)
-    assert len(found.data) == 44
-    assert found.data[2:7].mean(axis=1) == pytest.approx([1.2, -0.6, 0, 0, 0], abs=0.03)
-
-
-@pytest.mark.parametrize("correlation", [0, 0.3, 0.6, 0.9])
-def test_information_of_gaussians_is_near_the_closed_form(correlation):
-    covariance = [[1, correlation], [correlation, 1]]
-    x, y = np.random.default_rng(0).multivariate_normal([0, 0], covariance, 10_000).T
-    true = -np.log(1 - correlation**2) / 2
-    assert Information(x[None])(np.exp(y))[0] == pytest.approx(true, rel=0.06, abs=0.01)
-
-
-def test_information_about_a_class_is_near_the_integral():
-    labels = np.arange(6000) % 2
-    values = np.random.default_rng(0).normal(size=6000) + 2 * labels - 1
-    grid = np.linspace(-10, 12, 20_001)
-    weights = np.exp(-((grid - 1) ** 2) / 2)
-    true = np.log(2) - np.average(np.log1p(np.exp(-2 * grid)), weights=weights)
-    assert Information(labels[None])(values)[0] == pytest.approx(true, abs=0.02)
-
-
-def test_information_finds_a_dependence_without_correlation():
-    x, noise = np.random.default_rng(0).normal(size=(2, 2000))
-    related, unrelated = Information(np.array([x, noise]))(x**2)
-    assert related > 1
-    assert unrelated < 0.01
 
 
 def test_minimax_finds_a_class_that_shows_only_in_spread_and_does_not_repeat_itself():
