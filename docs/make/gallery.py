@@ -52,7 +52,8 @@ def performed(run: RunFile) -> Iterator[tuple[Task, Display, float]]:
     display = Display(DisplaySettings(), task, None, lambda: 0.0)
 
     for block in run.recorded_blocks():
-        task.receive(columns.get(block.index) or block.empty(control))
+        own = columns.get(block.index) or block.empty(control)
+        task.receive(block.with_data(own.data, own.samples))
         display.begin(block.times[3])
         for start, end in pairwise(np.linspace(*block.times[3:], LOOKS_IN_A_BLOCK + 1).tolist()):
             display.run_virtually(start, end)
@@ -76,8 +77,8 @@ def frames(run: RunFile) -> list[Image.Image]:
         if len(taken) == MOST_FRAMES:
             break
 
-    for again, recorded in zip(task.decisions, run.messages("decision"), strict=False):
-        assert again.choice == recorded["choice"], "the frames are not those of the run"
+    recorded = [one["choice"] for one in run.messages("decision") if one["sample"] <= task.sample]
+    assert [one.choice for one in task.decisions] == recorded, "these are not the run's frames"
     return list(taken.values())
 
 
