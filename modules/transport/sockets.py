@@ -1,16 +1,16 @@
 """Private sockets: ipc in a folder that only the user can enter, or TCP with CURVE keys."""
 
 import socket as plain_socket
+import threading
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import zmq
+from zmq.utils import z85
 
 from bciloop.modules import limits
 from bciloop.modules.errors import InputError, suggest
-
-if TYPE_CHECKING:
-    from zmq.auth.thread import ThreadAuthenticator
 
 Socket: TypeAlias = zmq.Socket[bytes]
 
@@ -53,16 +53,16 @@ class Sockets:
 
     def __init__(self, role: str, address: str, keys: Path | None) -> None:
         self.role, self.address, self._keys = role, address, keys
-        self._authenticator: ThreadAuthenticator | None = None
         self._open: list[Socket] = []
         self.local = address.startswith("ipc://")
         self.folder = Path(address.removeprefix("ipc://")).parent if self.local else None
         if not self.local:
             self._own = self._load(f"{role}.key_secret")
             self._load(f"{OPERATOR}.key")
+            known = self._known_keys()
         self.context = zmq.Context()
         if not self.local:
-            self._admit_known_keys()
+            self._admit(known)
 
     def bind(self, kind: int, address: str | None = None) -> tuple[Socket, str]:
         """A listening socket and its address: the given one, or one beside the Operator's."""
@@ -105,8 +105,6 @@ class Sockets:
         """Each socket waits for as long as it lingers."""
         for socket in self._open:
             socket.close()
-        if self._authenticator:
-            self._authenticator.stop()
         self.context.term()
 
     def _own_address(self) -> str:
@@ -136,9 +134,25 @@ class Sockets:
                 "`bciloop keys` made."
             ) from None
 
-    def _admit_known_keys(self) -> None:
-        from zmq.auth.thread import ThreadAuthenticator
+    def _known_keys(self) -> set[bytes]:
+        from zmq.auth import load_certificates
 
-        self._authenticator = ThreadAuthenticator(self.context)
-        self._authenticator.start()
-        self._authenticator.configure_curve(domain="*", location=str(self._keys))
+        try:
+            return set(load_certificates(self._keys or ""))
+        except (OSError, ValueError) as error:
+            raise InputError(f"{self._keys} holds a .key file that is no key: {error}.") from None
+
+    def _admit(self, known: set[bytes]) -> None:
+        """pyzmq's own authenticator needs a kind of event loop that Windows does not start."""
+        gate = self.hand_over(self.create(zmq.REP))
+        gate.bind("inproc://zeromq.zap.01")
+        threading.Thread(target=_keep_gate, args=(gate, known), daemon=True).start()
+
+
+def _keep_gate(gate: Socket, known: set[bytes]) -> None:
+    """Answer ZeroMQ's question about each peer, by its authentication protocol (RFC 27)."""
+    with gate, suppress(zmq.ContextTerminated):
+        while True:
+            version, request, _, _, _, mechanism, *keys = gate.recv_multipart()
+            admitted = mechanism == b"CURVE" and z85.encode(keys[0]) in known
+            gate.send_multipart([version, request, b"200" if admitted else b"400", b"", b"", b""])
