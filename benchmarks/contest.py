@@ -25,6 +25,23 @@ class Heat:
     latencies: np.ndarray
     processor: float
 
+    @property
+    def median(self) -> float:
+        return float(np.median(self.latencies))
+
+    @property
+    def result(self) -> str:
+        return f"{self.median * 1000:.2f} ms; {self.processor:.0%} processor"
+
+    @property
+    def worst(self) -> str:
+        return f"99% under {np.percentile(self.latencies, 99) * 1000:.1f} ms"
+
+
+def pooled(heats: list[Heat]) -> Heat:
+    latencies = np.concatenate([heat.latencies for heat in heats])
+    return Heat(latencies, float(np.mean([heat.processor for heat in heats])))
+
 
 def product(chain: str, *options: str) -> list[str]:
     return [

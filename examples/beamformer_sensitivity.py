@@ -3,6 +3,7 @@
 Run it as `python examples/beamformer_sensitivity.py`. Two dipoles along z swing at 10 and 15 Hz,
 with ten times the power of the electrodes' white noise. The error is the root mean square of
 what the beamformer gets wrong in their time courses, as a share of their own.
+It imports parts of bciloop that are not public, so use it with the release that it came with.
 """
 
 import numpy as np

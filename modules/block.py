@@ -17,7 +17,7 @@ class Block:
     data: (channels, columns) or (channels, elements, columns); it may have no columns.
     states: the states at `start`; one that is absent is 0.
     changes: those that reached the Source since the last block. A late one lies before `start`.
-    stamps: each column's sample, where the columns are not simply `start` to `end`.
+    column_samples: None where the columns are simply `start` to `end`. Read `samples` instead.
     revealed: for a filter that adapts, the label changes of trials that are now decided.
     updates: live parameters, or a model, that take effect with this block.
     times: when it was read, and when its processing began and ended; on a virtual clock also
@@ -30,7 +30,7 @@ class Block:
     index: int = 0
     states: dict[str, float] = field(default_factory=dict)
     changes: tuple[Change, ...] = ()
-    stamps: Array | None = None
+    column_samples: Array | None = None
     revealed: tuple[Change, ...] = ()
     updates: dict[str, Any] | None = None
     times: tuple[float, ...] = ()
@@ -43,7 +43,9 @@ class Block:
     @property
     def samples(self) -> Array:
         """The sample of each column: an epoch's onset, or a window's last sample."""
-        return np.arange(self.start, self.end) if self.stamps is None else self.stamps
+        return (
+            np.arange(self.start, self.end) if self.column_samples is None else self.column_samples
+        )
 
     @property
     def trials(self) -> Array:
@@ -52,9 +54,16 @@ class Block:
 
     def with_data(self, data: Array, samples: Array | None = None) -> "Block":
         """This block with other data. Give `samples` if the columns are other ones."""
-        stamps = self.stamps if samples is None else samples
+        samples = self.column_samples if samples is None else samples
         return Block(
-            data, self.start, self.end, self.index, self.states, self.changes, stamps, self.revealed
+            data,
+            self.start,
+            self.end,
+            self.index,
+            self.states,
+            self.changes,
+            samples,
+            self.revealed,
         )
 
     def empty(self, signal: Signal) -> "Block":
@@ -74,7 +83,7 @@ _NO_SAMPLES = np.empty(0, dtype=np.int64)
 
 def concatenate(blocks: Sequence[Block]) -> Block:
     """Consecutive blocks as one."""
-    first, plain = blocks[0], all(block.stamps is None for block in blocks)
+    first, plain = blocks[0], all(block.column_samples is None for block in blocks)
     return Block(
         np.concatenate([block.data for block in blocks], axis=-1),
         first.start,

@@ -183,7 +183,7 @@ def _annotation(cls: type, name: str) -> Any:
         if name in written:
             fields = {"__annotations__": {name: written[name]}, "__module__": owner.__module__}
             return typing.get_type_hints(type("Holder", (), fields), include_extras=True)[name]
-    raise ParameterError(name, "needs a type annotation, such as `: float`.")
+    raise ParameterError(name, f"needs a type in {cls.__name__}: `{name}: float = Parameter(...)`.")
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

@@ -1,4 +1,4 @@
-"""Running, replaying, training and evaluating from Python.
+"""The commands as Python functions.
 
 Each function does what the command of its name does, and gives what `--json` prints. `values`
 is what `--set` takes, as `{"bandpass.high": "20 Hz"}`. Bad input raises `InputError`, and a run
@@ -18,7 +18,7 @@ from bciloop.modules.formats.model_file import check_model_path
 from bciloop.modules.formats.reading import is_run_file, read
 from bciloop.modules.formats.run_file import RunFile
 from bciloop.modules.plugins.source import Source, is_simulation
-from bciloop.operator.data_folder import DATA_DIR, SUBJECT
+from bciloop.operator.data_folder import DATA_DIR, SUBJECT, File, as_paths
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import Launcher, at
 from bciloop.operator.launcher.overrides import overridden
@@ -38,13 +38,14 @@ __all__ = [
     "evaluate",
     "export",
     "import_bci2000",
+    "info",
     "prepare",
     "prepare_replay",
     "replay",
+    "report",
     "run",
     "study",
     "train",
-    "write_report",
 ]
 
 # These bring libraries that a run has no use for, so they load when they are asked for.
@@ -52,15 +53,17 @@ _ELSEWHERE = {
     "Console": "console.server",
     "export": "export.exporting",
     "import_bci2000": "bci2000.conversion",
+    "info": "describing",
     "study": "studies.study",
-    "write_report": "reports.report",
+    "report": "reports.report",
 }
 
 if TYPE_CHECKING:
     from bciloop.operator.bci2000.conversion import import_bci2000
     from bciloop.operator.console.server import Console
+    from bciloop.operator.describing import info
     from bciloop.operator.export.exporting import export
-    from bciloop.operator.reports.report import write_report
+    from bciloop.operator.reports.report import report
     from bciloop.operator.studies.study import study
 else:
 
@@ -70,7 +73,6 @@ else:
         return getattr(import_module(f"bciloop.operator.{_ELSEWHERE[name]}"), name)
 
 
-File: TypeAlias = str | os.PathLike[str]
 Values: TypeAlias = Mapping[str, Any] | None
 
 logger = logging.getLogger("bciloop")
@@ -141,8 +143,10 @@ def check(
     setups = [check_plan(plan) for plan in plans]
     check_training(plans, setups)
     setup = setups[-1]
+    parts = {key: value for key, value in setup.entries.items() if key != "name"}
     return {
-        "chain": setup.entries,
+        "chain": setup.entries["name"],
+        **parts,
         "runs": [plan.name for plan in plans],
         "channels": list(setup.signal.channels),
         "rate": setup.signal.rate,
@@ -219,9 +223,9 @@ def train(
     if output is not None:
         check_model_path(Path(output))
     played = playing(_chain(chain, config), values, labels, window)
-    model = train_and_score(played, _as_list(files), seed)
+    model = train_and_score(played, as_paths(files), seed)
     path = save_model(model, Path(data_dir), subject, Path(output) if output else None)
-    return {"model": str(path), **model.about["scores"]}
+    return {"file": str(path), **model.about["scores"]}
 
 
 def evaluate(
@@ -245,12 +249,12 @@ def evaluate(
     from bciloop.operator.offline.evaluation import evaluate_chain
 
     played = playing(_chain(chain, config), values, labels, window)
-    files, test = _as_list(files), _as_list(test)
+    paths, tests = as_paths(files), as_paths(test)
     if leave_two_out is None:
-        return evaluate_chain(played, files, test, seed, shuffle=shuffle_labels).scores
-    if test:
+        return evaluate_chain(played, paths, tests, seed, shuffle=shuffle_labels).scores
+    if tests:
         raise InputError("--leave-two-out holds out words, not files. Leave --test out.")
-    return unseen_words.leave_two_out(played, files, leave_two_out, seed, shuffle=shuffle_labels)
+    return unseen_words.leave_two_out(played, paths, leave_two_out, seed, shuffle=shuffle_labels)
 
 
 def _chain(chain: str | Chain | None, config: File | None) -> Chain:
@@ -265,7 +269,3 @@ def _is_simulated(chain: Chain, values: Values) -> bool:
         return is_simulation(source.find(Source))
     except InputError:  # it may be on another host; if not, the check of the chain says so
         return False
-
-
-def _as_list(files: Sequence[File] | File) -> list[File]:
-    return [files] if isinstance(files, str | os.PathLike) else list(files)

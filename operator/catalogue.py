@@ -1,7 +1,6 @@
 """The chains, plug-ins and parameters that there are, from their declarations."""
 
 import inspect
-import os
 import types
 import typing
 from collections.abc import Iterator
@@ -13,8 +12,9 @@ from bciloop.application.display.settings import DisplaySettings
 from bciloop.modules import Attachment, Filter, Output, Source, Task
 from bciloop.modules.errors import InputError, suggest
 from bciloop.modules.parameters import REQUIRED, Configurable, Declaration
-from bciloop.modules.plugins.lookup import find_plugin, plugin_names
+from bciloop.modules.plugins.lookup import find_plugin, is_file_use, plugin_names
 from bciloop.modules.plugins.plugin import Plugin
+from bciloop.operator.data_folder import File
 from bciloop.operator.launcher.files import Launcher
 from bciloop.operator.launcher.settings import ChainSettings
 from bciloop.source.simulation.participant import Response
@@ -28,7 +28,7 @@ KINDS: dict[str, type[Plugin]] = {
 }
 
 
-def catalogue(config: str | os.PathLike[str] | None = None) -> dict[str, dict[str, Any]]:
+def catalogue(config: File | None = None) -> dict[str, dict[str, Any]]:
     """For "chains", "settings" and each kind of plug-in, a description of each by its name."""
     launcher = Launcher(config)
     found: dict[str, dict[str, Any]] = {
@@ -43,8 +43,12 @@ def catalogue(config: str | os.PathLike[str] | None = None) -> dict[str, dict[st
     return found
 
 
-def select(whole: dict[str, dict[str, Any]], name: str) -> dict[str, dict[str, Any]]:
-    """One kind, or all that goes by one name."""
+def select(name: str, config: File | None = None) -> dict[str, dict[str, Any]]:
+    """One kind, all that goes by one name, or the plug-in in a user's file."""
+    if is_file_use(name):
+        plugin = find_plugin(Plugin, name)
+        return {f"{plugin.kind}s": {name: describe_class(plugin)}}
+    whole = catalogue(config)
     if name in whole:
         return {name: whole[name]}
     found = {kind: {name: entries[name]} for kind, entries in whole.items() if name in entries}

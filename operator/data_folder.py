@@ -1,13 +1,18 @@
 """Where runs and models are kept: `<data folder>/<subject>/<date>/<time>-<name>`."""
 
 import itertools
+import os
 import re
 import unicodedata
 import zlib
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import TypeAlias
 
 from bciloop.modules.errors import InputError
+
+File: TypeAlias = str | os.PathLike[str]
 
 DATA_DIR = Path("data")
 SUBJECT = "anonymous"
@@ -58,3 +63,8 @@ def is_claimed_as(path: Path, name: str) -> bool:
 
 def _age(path: Path) -> tuple[str, str, float]:
     return path.parent.name, path.name[:6], path.stat().st_mtime
+
+
+def as_paths(files: Sequence[File] | File) -> list[Path]:
+    """One file may be given without a list."""
+    return [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]

@@ -8,6 +8,7 @@ from typing import Any
 from bciloop.modules.errors import InputError, ParameterError, blame
 from bciloop.modules.formats.model_file import Model, is_model_file
 from bciloop.modules.formats.run_file import RunFile
+from bciloop.operator.data_folder import File
 from bciloop.source.playback import Playback
 
 _BLOCK_SECONDS = 2.0
@@ -32,9 +33,11 @@ def open_playback(
     return playback
 
 
-def describe_file(
-    path: Path, values: Mapping[str, Any] | None = None, labels: str = "", window: str = ""
+def info(
+    file: File, *, values: Mapping[str, Any] | None = None, labels: str = "", window: str = ""
 ) -> dict[str, Any]:
+    """Describe a recording or a model."""
+    path = Path(file)
     if path.is_file() and is_model_file(path):
         return _describe_model(Model.load(path))
     playback = open_playback(path, values, labels, window)
@@ -50,7 +53,7 @@ def describe_file(
         "events": events,
         "event_state": state if events else None,
         "markers": _count_markers(playback, state),
-        "trials": _count_trials(playback),
+        "labels": _count_trials(playback),
         "padding": recording.padding,
         "complete": recording.complete,
         "problems": recording.problems,
@@ -83,7 +86,7 @@ def _describe_run(run: RunFile) -> dict[str, Any]:
         **{key: run.header.get(key) for key in ("subject", "run", "started", "simulated")},
         "chain": run.header["chain"].get("name"),
         "results": end.get("results", {}),
-        "timing": end.get("timing", {}).get("verdict"),
+        "timing": end.get("timing", {}),
     }
 
 

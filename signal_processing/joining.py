@@ -50,7 +50,7 @@ class Join:
         parts = [block.data for block in blocks]
         if self._flatten:
             parts = [part.reshape(math.prod(part.shape[:-1]), part.shape[-1]) for part in parts]
-        return carrier.with_data(np.concatenate(parts), blocks[0].stamps)
+        return carrier.with_data(np.concatenate(parts), blocks[0].column_samples)
 
     def _align(self, blocks: list[Block]) -> list[Block]:
         oldest = blocks[0].start - self._patience
@@ -59,7 +59,7 @@ class Join:
         common = reduce(np.intersect1d, [block.samples for block in blocks])
         newest = common[-1] if len(common) else oldest
         left = [
-            Block(b.data, b.start, b.end, stamps=b.samples).select(b.samples > newest)
+            Block(b.data, b.start, b.end, column_samples=b.samples).select(b.samples > newest)
             for b in blocks
         ]
         self._waiting = left if any(block.count for block in left) else []
@@ -77,6 +77,6 @@ def flattened(signal: Signal) -> Signal:
 
 
 def _aligned(blocks: list[Block]) -> bool:
-    if all(block.stamps is None for block in blocks):
+    if all(block.column_samples is None for block in blocks):
         return True
     return all(np.array_equal(blocks[0].samples, block.samples) for block in blocks[1:])

@@ -69,7 +69,11 @@ class Node:
     def _check(self, result: object) -> None:
         if not isinstance(result, Block) or not isinstance(result.data, np.ndarray):
             raise RunError(f"{self.name}: process must return a block, as block.with_data(array).")
-        columns = result.end - result.start if result.stamps is None else len(result.stamps)
+        columns = (
+            result.end - result.start
+            if result.column_samples is None
+            else len(result.column_samples)
+        )
         if result.data.shape != (*self._shape, columns):
             raise RunError(
                 f"{self.name}: process gave data of shape {result.data.shape}, but configure and "
@@ -151,7 +155,7 @@ class Pipeline:
             self._update(raw.updates)
         outputs = [self._through(piece) for piece in self._intake.process(raw)]
         control = outputs[0] if len(outputs) == 1 else concatenate(outputs)
-        result = raw.with_data(control.data.astype(np.float64, copy=False), control.stamps)
+        result = raw.with_data(control.data.astype(np.float64, copy=False), control.column_samples)
         result.updates = raw.updates
         return result
 

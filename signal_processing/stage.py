@@ -60,7 +60,13 @@ class SignalProcessingStage(Stage):
             control.updates = {k: v for k, v in control.updates.items() if k != "model"}
         self.links.forward(control)
         if control is not block and control.count and self.mode.send_control:
-            bare = Block(control.data, block.start, block.end, block.index, stamps=control.stamps)
+            bare = Block(
+                control.data,
+                block.start,
+                block.end,
+                block.index,
+                column_samples=control.column_samples,
+            )
             self.links.report(bare)
         if self._pipeline.digest is not None and self.mode.send_control:
             place = {"block": block.index, "sample": block.start}

@@ -1,6 +1,6 @@
 """The docs' commands and examples work as they are written, and their links lead somewhere.
 
-A page's `sh` and `python` blocks run in order in one folder, which holds only examples/.
+A page's `sh` and `python` blocks run in order in one empty folder.
 `console` blocks need hardware, a user's files or minutes, and are not run.
 """
 
@@ -35,7 +35,6 @@ def name(page):
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh", "python")], ids=name)
 def test_commands_and_examples_run(page):
-    shutil.copytree(ROOT / "examples", "examples")
     for language, code in blocks(page, "sh", "python"):
         if language == "python":
             succeeds(sys.executable, "-c", code)

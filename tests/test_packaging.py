@@ -11,7 +11,15 @@ from pathlib import Path
 import pytest
 from kit import QUICK, ROOT, as_set, bciloop
 
-SHIPPED = ("modules", "source", "signal_processing", "application", "operator", "chains")
+SHIPPED = (
+    "modules",
+    "source",
+    "signal_processing",
+    "application",
+    "operator",
+    "chains",
+    "examples",
+)
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 

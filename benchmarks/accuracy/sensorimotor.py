@@ -52,7 +52,7 @@ def hands_and_feet(chain):
 def cursor_step_correlations(folder):
     """For each trial: the imported chain's x against the steps that BCI2000's cursor took."""
     made = import_bci2000([CURSOR_FILE], Path(folder) / "cursor.toml")
-    chain = for_playback(Launcher(made["launcher"]).chain())
+    chain = for_playback(Launcher(made["file"]).chain())
     recording, filters = Material(chain, CURSOR_FILE), Pipeline(chain.filters)
     filters.configure(recording.signal, recording.paradigm)
     filters.start()

@@ -4,7 +4,7 @@ The time that the filters and the task take for the chain's last run on the simu
 in its usual blocks, over that run's length. Drawing and training are not counted.
 """
 
-import tomllib
+import runpy
 
 import numpy as np
 from figures import ROOT, Figure
@@ -12,19 +12,14 @@ from figures import ROOT, Figure
 from bciloop.modules import read
 from bciloop.operator import api
 from bciloop.operator.launcher.chain import RunStep
-from bciloop.operator.launcher.entries import dotted
 from bciloop.operator.launcher.files import PACKAGED, Launcher
 
 SECONDS = 20
 
 
 def figures():
-    quick = {}
-    for path in (ROOT / "tests/chains/quick").glob("*.toml"):
-        quick |= tomllib.loads(path.read_text("utf-8"))
-    shares = {
-        name: share(name, dotted(quick[name].get("set", {}))) for name in Launcher(PACKAGED).names
-    }
+    shortened = runpy.run_path(str(ROOT / "tests/support/quick.py"))["shortened"]
+    shares = {name: share(name, shortened(name)) for name in Launcher(PACKAGED).names}
     ranked = sorted(shares, key=shares.get, reverse=True)
     for name in ranked[:5]:
         yield Figure(

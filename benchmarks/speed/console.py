@@ -18,8 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import numpy as np
-from contest import peer, product, race
+from contest import peer, pooled, product, race
 from figures import Figure
 from playwright.sync_api import sync_playwright
 
@@ -91,13 +90,11 @@ def figures():
             for name, behaviour in CASES.items():
                 heats[name].append(run_heat(browser, behaviour))
         browser.close()
-    latencies = {name: np.concatenate([h.latencies for h in own]) for name, own in heats.items()}
-    for name, own in heats.items():
-        median, worst = np.percentile(latencies[name], (50, 99))
-        processor = np.mean([heat.processor for heat in own])
+    totals = {name: pooled(own) for name, own in heats.items()}
+    for name, total in totals.items():
         yield Figure(
             f"{CHANNELS} × {SAMPLES}: {name}",
-            f"{median * 1000:.2f} ms; {processor:.0%} processor",
-            f"99% under {worst * 1000:.1f} ms; {len(latencies[name])} blocks",
-            compare=f"{median / np.median(latencies['no console']):.2f} × no console",
+            total.result,
+            f"{total.worst}; {len(total.latencies)} blocks",
+            compare=f"{total.median / totals['no console'].median:.2f} × no console",
         )

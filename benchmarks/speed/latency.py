@@ -7,8 +7,7 @@ core. bciloop's middle is a chain with no filter, which passes blocks on unread 
 the rows "with a filter" show what a chain adds. This needs Linux, ezmsg and pylsl.
 """
 
-import numpy as np
-from contest import peer, product, race
+from contest import peer, pooled, product, race
 from figures import Figure
 
 HEATS, SECONDS = 5, 3
@@ -29,17 +28,13 @@ def figures():
         for _ in range(HEATS):
             for name, command in SYSTEMS.items():
                 heats[name].append(race(command, channels, samples, SECONDS))
-        latencies = {
-            name: np.concatenate([h.latencies for h in own]) for name, own in heats.items()
-        }
-        floor, lsl, ezmsg = (np.median(latencies[name]) for name in list(SYSTEMS)[:3])
-        for name, own in heats.items():
-            median, worst = np.percentile(latencies[name], (50, 99))
-            processor = np.mean([heat.processor for heat in own])
+        totals = {name: pooled(own) for name, own in heats.items()}
+        floor, lsl, ezmsg = (total.median for total in list(totals.values())[:3])
+        for name, total in totals.items():
             yield Figure(
                 f"{channels} × {samples}: {name}",
-                f"{median * 1000:.2f} ms; {processor:.0%} processor",
-                f"99% under {worst * 1000:.1f} ms",
-                compare=f"{median / floor:.2f} × floor, {median / lsl:.2f} × LSL, "
-                f"{median / ezmsg:.2f} × ezmsg",
+                total.result,
+                total.worst,
+                compare=f"{total.median / floor:.2f} × floor, {total.median / lsl:.2f} × LSL, "
+                f"{total.median / ezmsg:.2f} × ezmsg",
             )

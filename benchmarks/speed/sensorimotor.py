@@ -32,7 +32,7 @@ def figures():
     spectrum = ArSpectrum(order=ORDER, low=10, high=30, bin=2)
     signal = Signal(tuple(map(str, range(CHANNELS))), RATE)
     spectrum.connect(Windows(length=SAMPLES / RATE).connect(signal))
-    block = Block(data[..., None], 0, SAMPLES, stamps=np.array([SAMPLES - 1]))
+    block = Block(data[..., None], 0, SAMPLES, column_samples=np.array([SAMPLES - 1]))
     turns = np.exp(-2j * np.pi * np.outer(np.arange(10.1, 30, 0.2), np.arange(ORDER + 1)) / RATE)
 
     def loop():

@@ -71,7 +71,7 @@ def _effort(files: list[str], output: str, jobs: int) -> Effort:
     result = study([CHAIN], files, subjects="file", output=output, jobs=jobs)
     clock, own = time.perf_counter() - began, time.thread_time() - own
     used = [seconds - before.get(pid, 0) for pid, seconds in _workers_seconds().items()]
-    return Effort(clock, own + max(used, default=0), Path(result["table"]).read_bytes())
+    return Effort(clock, own + max(used, default=0), Path(result["file"]).read_bytes())
 
 
 def _workers_seconds() -> dict[int, float]:

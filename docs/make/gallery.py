@@ -3,9 +3,9 @@
 Each chain runs on the simulator, shortened as in its test. Without names, all are drawn anew.
 """
 
+import runpy
 import sys
 import tempfile
-import tomllib
 from collections.abc import Iterator
 from contextlib import chdir
 from itertools import pairwise
@@ -24,7 +24,6 @@ from bciloop.modules.formats.run_file import RunFile
 from bciloop.modules.plugins.spec import Spec
 from bciloop.modules.plugins.task import Setting
 from bciloop.operator import api
-from bciloop.operator.launcher.entries import dotted
 from bciloop.operator.launcher.files import PACKAGED, Launcher
 
 DOCS = Path(__file__).resolve().parents[1]
@@ -101,11 +100,10 @@ def page(launcher: Launcher) -> str:
 
 
 def main(names: list[str]) -> None:
-    launcher, quick = Launcher(PACKAGED), {}
-    for path in (DOCS.parent / "tests/chains/quick").glob("*.toml"):
-        quick |= tomllib.loads(path.read_text("utf-8"))
+    launcher = Launcher(PACKAGED)
+    shortened = runpy.run_path(str(DOCS.parent / "tests/support/quick.py"))["shortened"]
     for name in names or launcher.names:
-        image = picture(name, dotted(quick[name].get("set", {})))
+        image = picture(name, shortened(name))
         image.quantize(64).save(DOCS / f"images/chains/{name}.png", optimize=True)
     (DOCS / "gallery.md").write_text(page(launcher), "utf-8", newline="\n")
 

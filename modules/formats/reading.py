@@ -102,7 +102,7 @@ def _first_bytes(file: Path) -> bytes:
 
 def _reader(file: Path, start: bytes) -> str:
     if start.startswith(model_file.MAGIC):
-        raise InputError(f"{file} is a model, not a recording. Give it with --model.")
+        raise InputError(f"{file} is a model, where a recording is wanted.")
     if not start:
         raise InputError(f"{file} is empty.")
     ending = file.suffix.lower()

@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
-from datetime import datetime
-from functools import cached_property
+from datetime import UTC, datetime
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from bciloop.modules.block import Block
 from bciloop.modules.errors import InputError, suggest
+from bciloop.modules.formats.events import named_events
 from bciloop.modules.paradigm import Origin
 from bciloop.modules.signal import Array, Signal
 from bciloop.modules.states import Change, StateLog, StateVector
@@ -164,22 +165,36 @@ class Recording(ABC):
         raw = mne.io.RawArray(self.data * scale, info, verbose="error")
 
         state, _ = self.event_state()
-        log = StateLog(change for change in self.changes() if change.name in (state, "Gap"))
-        notes = []
-        for name in log.names:
-            changes = log.changes(name)
-            ends = [change.sample for change in changes[1:]] + [self.samples]
-            for (start, _, value), end in zip(changes, ends, strict=True):
-                if value:
-                    text = "BAD_gap" if name == "Gap" else self.event_text(name, value)
-                    notes.append((start / self.rate, (end - start) / self.rate, text))
-        if notes:
-            raw.set_annotations(mne.Annotations(*zip(*notes, strict=True)), verbose="error")
+        wanted = (
+            change for change in self.changes() if change.name in (state, "StimulusType", "Gap")
+        )
+        changes = sorted(wanted, key=lambda change: change.sample)
+        events = [
+            *named_events(changes, state, self.samples, partial(self.event_text, state)),
+            *named_events(changes, "Gap", self.samples, lambda _: "BAD_gap"),
+        ]
+        annotate(raw, self.started, [(event.sample, event.text, event.length) for event in events])
         return raw
 
     def event_text(self, state: str, value: float) -> str:
         names: dict[Any, str] = self.marker_names if state == "Marker" else {}
         return names.get(value, f"{value:.15g}")
+
+
+def annotate(
+    raw: "mne.io.BaseRaw", started: datetime | None, marks: Sequence[tuple[int, str, int]]
+) -> None:
+    """Give MNE the date, and each mark's sample, text and length."""
+    import mne
+
+    rate = raw.info["sfreq"]
+    raw.set_meas_date(started and started.replace(tzinfo=started.tzinfo or UTC).astimezone(UTC))
+    annotations = mne.Annotations(
+        [sample / rate for sample, _, _ in marks],
+        [length / rate for _, _, length in marks],
+        [text for _, text, _ in marks],
+    )
+    raw.set_annotations(annotations, verbose="error")
 
 
 def channel_names(stated: Sequence[str], given: Sequence[str] = ()) -> tuple[str, ...]:

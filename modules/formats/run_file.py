@@ -181,7 +181,7 @@ def _well_formed(block: Block) -> bool:
 
     return (
         type(block.start) is type(block.end) is type(block.index) is int
-        and block.stamps is None
+        and block.column_samples is None
         and block.data.dtype.kind == "f"
         and isinstance(block.states, dict)
         and numbers(*block.states.values())

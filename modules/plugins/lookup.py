@@ -32,14 +32,14 @@ _FOLDERS = {
 
 def find_plugin(base: type[P], use: str, *, trusted: bool = True) -> type[P]:
     """The class for `use`. Unless `trusted`, nothing but a built-in is loaded."""
-    if found := _built_in(base, use):
+    if not is_file_use(use) and (found := _built_in(base, use)):
         return found
     if not trusted:
         raise InputError(
             f'the recording names the {base.kind} "{use}", which is not built in, and loading it '
             "runs its code. If you trust it, add --trust-plugins."
         )
-    if ".py:" in use or use.endswith(".py"):
+    if is_file_use(use):
         return _from_file(base, use)
 
     from importlib.metadata import entry_points
@@ -50,6 +50,10 @@ def find_plugin(base: type[P], use: str, *, trusted: bool = True) -> type[P]:
         except ImportError as error:
             raise blame(use, error, InputError) from error
     raise InputError(f'there is no {base.kind} "{use}". {suggest(use, plugin_names(base))}')
+
+
+def is_file_use(use: str) -> bool:
+    return ".py:" in use or use.endswith(".py")
 
 
 def built_ins(base: type[P]) -> dict[str, type[P]]:

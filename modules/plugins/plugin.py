@@ -11,7 +11,7 @@ from bciloop.modules.progress import show_progress
 class Plugin(Configurable, ABC):
     """One class with declared parameters: configured, started, used and stopped."""
 
-    kind: ClassVar[str]
+    kind: ClassVar[str] = "plug-in"
     name = ""  # its name in the chain
     _notes: tuple[str, ...] = ()
 

@@ -16,7 +16,10 @@ def require(holds: object, plugin: Plugin, rule: str) -> None:
 
 def saved(table: dict[str, Any]) -> dict[str, Any]:
     """The table as it comes back from a file."""
-    restored = wire.decode(wire.encode(table))
+    try:
+        restored = wire.decode(wire.encode(table))
+    except wire.WireError as error:
+        raise AssertionError(f"what it keeps must fit into a file, but {error}") from None
     assert isinstance(restored, dict)
     return restored
 

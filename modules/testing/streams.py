@@ -45,30 +45,35 @@ def trial_states(signal: Signal, samples: int, classes: int) -> list[Change]:
 
 def noise(signal: Signal, samples: int, changes: list[Change], seed: int = 0) -> Block:
     """One block of random columns, placed as `signal` describes."""
-    stamps: Array | None = None
+    columns: Array | None = None
     if not signal.rate:
         onsets = [c.sample for c in changes if c.name == "StimulusBegin" and c.value]
-        stamps = np.array([s for s in onsets if s + signal.span[1] < samples], dtype=np.int64)
+        columns = np.array([s for s in onsets if s + signal.span[1] < samples], dtype=np.int64)
     elif signal.rate != signal.source_rate:
         step = round(signal.source_rate / signal.rate)
-        stamps = np.arange(step - 1, samples, step)
-    count = samples if stamps is None else len(stamps)
+        columns = np.arange(step - 1, samples, step)
+    count = samples if columns is None else len(columns)
     data = 10 * np.random.default_rng(seed).standard_normal((*signal.shape, count))
-    if signal.element_unit == "Hz" or (
-        stamps is not None and signal.channel_count > 8 and not signal.elements
-    ):
+    features = columns is not None and signal.channel_count > 8 and not signal.elements
+    if features or signal.element_unit == "Hz":
         data = np.abs(data)  # like powers
-    return Block(data, 0, samples, changes=tuple(changes), stamps=stamps)
+    return Block(data, 0, samples, changes=tuple(changes), column_samples=columns)
 
 
 def split(whole: Block, signal: Signal, edges: list[int]) -> Iterator[Block]:
     """The block cut at these samples, each column coming when its last sample has."""
-    ready = whole.samples + max(signal.span[1], 0) * (whole.stamps is not None and not signal.rate)
+    ready = whole.samples + max(signal.span[1], 0) * (
+        whole.column_samples is not None and not signal.rate
+    )
     places = np.searchsorted([change.sample for change in whole.changes], [0, *edges, whole.end])
     vector = StateVector()
     for index, (start, end) in enumerate(pairwise([0, *edges, whole.end])):
         columns = slice(*np.searchsorted(ready, [start, end]))
         changes = whole.changes[places[index] : places[index + 1]]
-        stamps = None if whole.stamps is None else whole.stamps[columns].copy()
+        column_samples = (
+            None if whole.column_samples is None else whole.column_samples[columns].copy()
+        )
         data = whole.data[..., columns].copy()
-        yield Block(data, start, end, index, vector.advance(start, changes), changes, stamps)
+        yield Block(
+            data, start, end, index, vector.advance(start, changes), changes, column_samples
+        )

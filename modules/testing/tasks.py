@@ -10,6 +10,7 @@ from bciloop.modules.plugins.task import Setting, Task
 from bciloop.modules.signal import Signal
 from bciloop.modules.states import Change
 from bciloop.modules.testing import streams
+from bciloop.modules.testing.blank_screen import BlankScreen
 from bciloop.modules.testing.rules import check_parameters, first_accepted, require, saved
 
 _SECONDS = 90
@@ -19,7 +20,7 @@ _BLOCK_SECONDS = 1 / 8
 def check_task(
     kind: type[Task], values: dict[str, Any] | None = None, control: Signal | None = None
 ) -> None:
-    """Run a task's script against a random control signal, then replay what it showed."""
+    """Run and draw a task against a random control signal, then replay what it showed."""
     given = kind.example | (values or {})
     task = kind(**given)
     check_parameters(task)
@@ -61,7 +62,7 @@ def _live(task: Task, signal: Signal) -> list[Block]:
     )
     task.begin(signal, 1, Setting(simulated=True))
     script, blocks, onsets = task.present(), list[Block](), list[int]()
-    show = next(script, None)
+    show, screen = next(script, None), BlankScreen()
     changes = [Change(0, name, float(value)) for name, value in show.states.items()] if show else []
     due = show.seconds * rate if show else 0
     for start in range(0, round(_SECONDS * rate), size):
@@ -77,16 +78,18 @@ def _live(task: Task, signal: Signal) -> list[Block]:
         changes.sort(key=lambda change: change.sample)
         onsets += [c.sample for c in changes if c.name == "StimulusBegin" and c.value]
         if step:
-            stamps = [sample for sample in range(start, end) if (sample + 1) % step == 0]
+            samples = [sample for sample in range(start, end) if (sample + 1) % step == 0]
         else:
-            stamps = [onset for onset in onsets if onset + signal.span[1] < end]
-            del onsets[: len(stamps)]
-        data = random.standard_normal((*signal.shape, len(stamps)))
+            samples = [onset for onset in onsets if onset + signal.span[1] < end]
+            del onsets[: len(samples)]
+        data = random.standard_normal((*signal.shape, len(samples)))
         states = {n: v for n in task.states.names if (v := task.states.value(n, start))}
         blocks.append(
-            Block(data, start, end, len(blocks), states, tuple(changes), np.array(stamps, int))
+            Block(data, start, end, len(blocks), states, tuple(changes), np.array(samples, int))
         )
         task.receive(blocks[-1])
+        screen.time = end / rate
+        task.draw(screen)
         changes = []
         if show is None:
             break

@@ -66,7 +66,7 @@ def encode_block(block: Block, kind: int = BLOCK) -> bytes:
 
 def block_parts(block: Block, kind: int) -> list[Bytes]:
     """The bytes of a block in pieces, with a large array not yet copied."""
-    data, stamps, updates = block.data, block.stamps, block.updates
+    data, samples, updates = block.data, block.column_samples, block.updates
     header = _pack(
         (
             block.index,
@@ -74,7 +74,7 @@ def block_parts(block: Block, kind: int) -> list[Bytes]:
             block.end,
             _TYPE_NAMES[data.dtype],
             data.shape,
-            stamps is not None,
+            samples is not None,
             block.states,
             block.changes,
             block.times,
@@ -82,9 +82,9 @@ def block_parts(block: Block, kind: int) -> list[Bytes]:
         )
     )
     tail = [_raw(data)]
-    if stamps is not None or updates:
+    if samples is not None or updates:
         tail.append(_PADDING[data.nbytes % 8])
-        tail += [] if stamps is None else [_raw(stamps.astype("<i8", copy=False))]
+        tail += [] if samples is None else [_raw(samples.astype("<i8", copy=False))]
         tail += [encode(updates)] if updates else []
     return _parts(kind, header, tail)
 
@@ -126,8 +126,8 @@ def _decode_block(header: Bytes, payload: Bytes, offset: int) -> Block:
         return block
     offset += data.nbytes + -data.nbytes % 8
     if stamped:
-        block.stamps = _array(payload, offset, "<i8", shape[-1:])
-        offset += block.stamps.nbytes
+        block.column_samples = _array(payload, offset, "<i8", shape[-1:])
+        offset += block.column_samples.nbytes
     if updated:
         rest = payload[offset:]
         updates = decode(rest) if rest[:1] == b"M" else None

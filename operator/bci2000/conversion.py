@@ -1,6 +1,5 @@
 """Turning BCI2000's parameters into a launcher file."""
 
-import os
 import re
 import textwrap
 from collections.abc import Sequence
@@ -15,6 +14,7 @@ from bciloop.operator.bci2000.menus import speller_board
 from bciloop.operator.bci2000.montage import Entry, Montage
 from bciloop.operator.bci2000.settings import Settings
 from bciloop.operator.bci2000.writing import launcher_text, section
+from bciloop.operator.data_folder import File, as_paths
 
 _IMAGERY_FILTERS: list[Entry] = [
     {"use": "filter-bank"},
@@ -26,17 +26,17 @@ _IMAGERY_FILTERS: list[Entry] = [
 
 
 def import_bci2000(
-    files: Sequence[str | os.PathLike[str]],
-    output: str | os.PathLike[str] | None = None,
+    files: Sequence[File],
+    output: File | None = None,
     *,
     overwrite: bool = False,
 ) -> dict[str, Any]:
     """Write a launcher file, and a board file if there is a board, from .prm or .dat files.
 
     Later files override earlier ones. Gives the files, the chain's name, what was not carried
-    over, and in `problem` what `check` has against the result.
+    over, and in `problems` what `check` has against the result.
     """
-    paths = [Path(file) for file in files]
+    paths = as_paths(files)
     if not paths:
         raise InputError("name at least one .prm or .dat file.")
     name = re.sub(r"[^\w-]+", "-", paths[-1].stem)
@@ -52,17 +52,17 @@ def import_bci2000(
         texts[board_file] = section("[pages]", board["pages"])
     _write(texts, paths, overwrite=overwrite)
 
-    problem = None
+    problems = []
     try:
         api.check(name, config=launcher)
     except InputError as error:
-        problem = str(error)
+        problems.append(str(error))
     return {
-        "launcher": str(launcher),
+        "file": str(launcher),
         "chain": name,
         "boards": [str(board_file)] if board else [],
         "not_carried_over": left,
-        "problem": problem,
+        "problems": problems,
     }
 
 

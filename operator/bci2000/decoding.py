@@ -37,7 +37,7 @@ def spectral_filters(settings: Settings, montage: Montage) -> list[Entry]:
         "high": in_hertz(first + (bins - 0.5) * width),
         "bin": in_hertz(width),
         "scale": "power" if kind == 1 else "amplitude",
-        "window": _choice(settings, "WindowFunction", _WINDOWS),
+        "taper": _choice(settings, "WindowFunction", _WINDOWS),
     }
     filters = [
         {"use": "windows", "length": length, "step": in_seconds(settings.block)},

@@ -96,7 +96,10 @@ class Montage:
 
     def _add_matrix(self, weights: dict[str, dict[str, float]], name: str = "spatial") -> None:
         if not weights:
-            raise InputError("SpatialFilter leaves no channel.")
+            raise InputError(
+                "SpatialFilter leaves no channel: it is empty, or its inputs are none of "
+                f"{listed(self.channels)}. Give the amplifier's .prm file too."
+            )
         self.filters.append({"use": "spatial-matrix", "name": name, "weights": weights})
         self.channels = list(weights)
 

@@ -4,6 +4,7 @@ import os
 import pkgutil
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -17,9 +18,28 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 
 _FIRST = ["run", "console", "replay", "train", "evaluate", "report", "info", "export", "check"]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"bciloop {version('bciloop')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_commands(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def _register_commands() -> None:
@@ -27,7 +47,8 @@ def _register_commands() -> None:
     for module in pkgutil.iter_modules(commands.__path__):
         found.update(import_module(f"{commands.__name__}.{module.name}").COMMANDS)
     for name in dict.fromkeys([*(name for name in _FIRST if name in found), *found]):
-        app.command(name)(found[name])
+        summary = (found[name].__doc__ or "").partition("\n")[0]
+        app.command(name, short_help=summary)(found[name])
 
 
 _register_commands()
@@ -39,7 +60,12 @@ def main() -> None:
     try:
         for argument in sys.argv[1:]:
             _check_text(argument)
+        _check_repeats(sys.argv[1:])
         app()
+    except SystemExit as ending:  # typer has told the user already what is wrong with the line
+        if explain := getattr(ending.__context__, "format_message", None):
+            _fail_in_json(explain())
+        raise
     except BciloopError as error:
         _fail(error)
     except OSError as error:
@@ -57,8 +83,17 @@ def _check_text(argument: str) -> None:
         raise InputError(f"{argument!a} is not valid text in this terminal's encoding.") from None
 
 
+def _check_repeats(arguments: list[str]) -> None:
+    if [word.partition("=")[0] for word in arguments].count("--labels") > 1:
+        raise InputError('give --labels once, with commas: "T1=left,T2=right".')
+
+
 def _fail(error: BciloopError) -> None:
     print_error(error)
-    if "--json" in sys.argv and not json_printed():
-        print_json({"error": str(error)})
+    _fail_in_json(str(error))
     sys.exit(error.exit_status)
+
+
+def _fail_in_json(text: str) -> None:
+    if "--json" in sys.argv and not json_printed():
+        print_json({"error": text})

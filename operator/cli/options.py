@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-ChainName = Annotated[str | None, Argument(metavar="[CHAIN]", help="By default the launcher's own")]
+ChainName = Annotated[str | None, Argument(help="By default the launcher's own")]
 Config = Annotated[
     Path | None, Option(metavar="FILE", help="Launcher file; by default ./launcher.toml")
 ]

@@ -17,6 +17,7 @@ from typing import Any
 from bciloop.modules.progress import STATUS
 
 _LOGGED_STATUS_SECONDS = 10  # where there is no terminal to redraw a line in
+_VIRTUAL_TERMINAL = 4
 _SHARES = ("accuracy", "chance", "_rate", "_share")
 
 
@@ -66,9 +67,21 @@ def install_logging() -> None:
     for logger in (logging.getLogger("bciloop"), STATUS):
         logger.setLevel(logging.INFO)
         logger.addHandler(_TERMINAL)
+    _allow_escapes()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+
+
+def _allow_escapes() -> None:
+    """Windows' older console prints the status line's escapes, unless it is told to obey them."""
+    if sys.platform == "win32" and sys.stderr.isatty():
+        import ctypes
+        import msvcrt
+
+        handle, mode = ctypes.c_void_p(msvcrt.get_osfhandle(sys.stderr.fileno())), ctypes.c_ulong()
+        if ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(mode)):
+            ctypes.windll.kernel32.SetConsoleMode(handle, mode.value | _VIRTUAL_TERMINAL)
 
 
 def printable(text: str) -> str:

@@ -22,7 +22,6 @@ from bciloop.operator.console.review import BASES, Review
 from bciloop.operator.console.saving import save_chain
 from bciloop.operator.console.stages import Stage, staged
 from bciloop.operator.data_folder import SUBJECT
-from bciloop.operator.describing import describe_file
 from bciloop.operator.launcher.chain import TrainStep
 from bciloop.operator.launcher.overrides import overridden
 from bciloop.operator.loop.preflight import check_plan
@@ -158,7 +157,7 @@ def details(folders: Folders, file: str) -> dict[str, Any]:
     from bciloop.modules.formats.run_file import RunFile
 
     path = folders.stored(file)
-    facts = describe_file(path)
+    facts = api.info(path)
     if is_run_file(path):
         run = RunFile(path)
         notes = [(note["sample"] / run.rate, note["text"]) for note in run.messages("note")]
@@ -175,20 +174,18 @@ def train(folders: Folders, draft: dict[str, Any], files: list[str]) -> dict[str
     review = Review(folders, wanted, base)
     if review.errors or not paths:
         raise InputError(next(iter(review.errors.values()), "choose the runs to train on."))
-    subject = str(describe_file(paths[0]).get("subject") or SUBJECT)
+    subject = str(api.info(paths[0]).get("subject") or SUBJECT)
     chain = overridden(base, review.table, folders.home)
     result = api.train(chain, paths, subject=subject, data_dir=folders.data)
-    return result | {"model": folders.shown(result["model"])}
+    return result | {"file": folders.shown(result["file"])}
 
 
 def report(folders: Folders, file: str) -> str:
     """It is kept beside its file, and made again when that has changed."""
-    from bciloop.operator.reports.report import write_report
-
     path = folders.stored(file)
     output = path.with_name(f"{path.name}.html")
     if not (output.is_file() and output.stat().st_mtime > path.stat().st_mtime):
-        write_report(path, output)
+        api.report(path, output)
     return folders.shown(output)
 
 

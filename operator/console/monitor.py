@@ -124,5 +124,7 @@ def _joined(blocks: list[Block]) -> Array:
 
 
 def _thinned(block: Block) -> list[tuple[int, Array]]:
-    stride = 1 if block.stamps is not None and block.count <= 16 else max(block.count // 2, 1)
+    stride = (
+        1 if block.column_samples is not None and block.count <= 16 else max(block.count // 2, 1)
+    )
     return list(zip(block.samples[::stride], block.data.T[::stride], strict=True))

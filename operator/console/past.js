@@ -80,7 +80,7 @@ async function showFile(entry) {
       ["subject", entry.subject],
       ["length", facts.seconds && clock(facts.seconds)],
       ["signal", `${count(facts.channels.length, "channel")} at ${brief(facts.rate)} Hz`],
-      ["timing", facts.timing?.replace(/^Timing:? /, "")],
+      ["timing", facts.timing?.verdict?.replace(/^Timing:? /, "")],
       ["file", entry.file],
     ]),
   );
@@ -140,10 +140,10 @@ onSubmit($("training"), async () => {
   const draft = editor.draft?.chain === name ? editor.draft : known.chains[name].draft;
   $("trained").className = "";
   say($("trained"), "Training…");
-  const { model, accuracy, chance } = await ask("train", { draft, files: [...ticked] });
+  const { file, accuracy, chance } = await ask("train", { draft, files: [...ticked] });
   say($("trained"), `The model is saved. ${sentence(scoreLine({ accuracy, chance }))}`);
   await open();
-  await showFile(files.find((entry) => entry.file === model));
+  await showFile(files.find((entry) => entry.file === file));
 }, (text) => {
   $("trained").className = "error";
   say($("trained"), sentence(text));

@@ -16,7 +16,7 @@ from bciloop.operator.console.commands import Commands
 from bciloop.operator.console.folders import Folders
 from bciloop.operator.console.journal import Journal
 from bciloop.operator.console.routes import make_app
-from bciloop.operator.data_folder import DATA_DIR
+from bciloop.operator.data_folder import DATA_DIR, File
 from bciloop.operator.loop.plan import has_screen
 from bciloop.operator.loop.steering import Steerable
 
@@ -34,8 +34,8 @@ class Console:
     def __init__(
         self,
         *,
-        config: api.File | None = None,
-        data_dir: api.File = DATA_DIR,
+        config: File | None = None,
+        data_dir: File = DATA_DIR,
         port: int = 0,
         headless: bool = False,
         trust_plugins: bool = False,

@@ -13,6 +13,7 @@ from bciloop.modules.drivers import serial_ports
 from bciloop.modules.errors import BciloopError
 from bciloop.modules.plugins.spec import Spec, blamed
 from bciloop.operator import api
+from bciloop.operator.data_folder import File
 from bciloop.operator.doctor import blinking, listening, quality, surroundings
 from bciloop.operator.doctor.screen_delay import recorded_delay
 from bciloop.operator.launcher.files import at
@@ -30,7 +31,7 @@ def examine(
     chain: str | None = None,
     *,
     values: api.Values = None,
-    config: api.File | None = None,
+    config: File | None = None,
     seconds: float = 10.0,
     photodiode: str = "",
     streams: bool = True,
@@ -76,7 +77,7 @@ def examine(
     return found
 
 
-def examine_recording(file: api.File, photodiode: str) -> dict[str, Any]:
+def examine_recording(file: File, photodiode: str) -> dict[str, Any]:
     """The screen's delay in a run that was recorded with the corner patch."""
     if not photodiode:
         raise InputError("--file needs --photodiode, to say which channel saw the patch.")

@@ -72,17 +72,17 @@ def delivery(heard: Heard) -> dict[str, Any]:
     }
     waits = np.sort(np.diff(heard.times))
     if not waits.sum():
-        return found | dict.fromkeys(("true_rate", "usual_wait", "longest_wait", "bursty"))
+        return found | dict.fromkeys(("effective_rate", "usual_wait", "longest_wait", "bursty"))
     usual = float(waits[np.searchsorted(np.cumsum(waits), waits.sum() / 2)])
     return found | {
-        "true_rate": _true_rate(heard) if waits.sum() >= _FIT_SECONDS else None,
+        "effective_rate": _effective_rate(heard) if waits.sum() >= _FIT_SECONDS else None,
         "usual_wait": usual,
         "longest_wait": max(float(waits[-1]), heard.silence),
         "bursty": usual > max(_LONG_WAIT_SECONDS, 2 * heard.block),
     }
 
 
-def _true_rate(heard: Heard) -> float:
+def _effective_rate(heard: Heard) -> float:
     """As a run would fit it, but from a plain first guess, since the stated rate may be far off."""
     clock = SampleClock(float(np.polyfit(heard.times, heard.ends, 1)[0]))
     for end, arrival in zip(heard.ends, heard.times, strict=True):
@@ -93,7 +93,7 @@ def _true_rate(heard: Heard) -> float:
 def delivery_problems(found: dict[str, Any], block: float) -> list[str]:
     if not found["samples"]:
         return ["No samples came. Check the device, its battery and its cable."]
-    problems, true_rate = [], found["true_rate"]
+    problems, effective_rate = [], found["effective_rate"]
     if found["bursty"]:
         problems.append(
             f"Samples come in bursts, {found['usual_wait'] * 1000:.0f} ms apart, so a USB or "
@@ -105,9 +105,9 @@ def delivery_problems(found: dict[str, Any], block: float) -> list[str]:
             f"Once, no samples came for {found['longest_wait']:.1f} s. Check the radio link or "
             "the cable, and whether the computer is busy."
         )
-    if true_rate and abs(true_rate / found["rate"] - 1) > _RATE_ERROR:
+    if effective_rate and abs(effective_rate / found["rate"] - 1) > _RATE_ERROR:
         problems.append(
-            f"The source states {found['rate']:g} Hz, but delivers {true_rate:.1f} Hz, so all "
+            f"The source states {found['rate']:g} Hz, but delivers {effective_rate:.1f} Hz, so all "
             "frequencies will be wrong. Correct its rate, or look for samples lost unseen."
         )
     if found["lost_samples"]:

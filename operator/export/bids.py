@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,7 +48,7 @@ class Entities:
 
 
 def as_label(text: str) -> str:
-    return re.sub("[^A-Za-z0-9]", "", text)
+    return re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", text))
 
 
 def write_recording(content: Content, root: Path, entities: Entities) -> None:

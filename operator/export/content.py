@@ -8,19 +8,13 @@ import numpy as np
 
 from bciloop.modules import limits
 from bciloop.modules.errors import InputError
+from bciloop.modules.formats.events import Event, named_events
 from bciloop.modules.formats.readers.marks import GAP_TEXT, Mark
 from bciloop.modules.signal import Array
 from bciloop.modules.states import Change
 from bciloop.source.playback import Playback
 
 _PIECE_VALUES = 2**16
-
-
-class Event(NamedTuple):
-    sample: int
-    length: int
-    text: str
-    value: float
 
 
 class Piece(NamedTuple):
@@ -128,8 +122,7 @@ class Content:
         return ((block.data, list(block.changes)) for block in self._playback.blocks())
 
     def _survey(self) -> None:
-        onsets: list[Change] = []
-        attended: dict[int, float] = {}
+        changes: list[Change] = []
         for piece in self._in_order():
             self.samples = piece.end
             self.lowest = np.fmin(self.lowest, np.fmin.reduce(piece.data, axis=1))
@@ -139,31 +132,18 @@ class Content:
             self.holes.extend(piece.start, (missing > 0) & (missing < 1))
             for change in piece.changes:
                 self._note_value(change)
-                if change.name == self.event_state:
-                    onsets.append(change)
-                elif change.name == "StimulusType" and self.event_state == "StimulusCode":
-                    attended[change.sample] = change.value
+                if change.name in (self.event_state, "StimulusType"):
+                    changes.append(change)
         if not self.samples:
             raise InputError(f"{self.recording.path} holds no samples.")
-        self.events = list(self._events(onsets, attended))
+        self.events = list(named_events(changes, self.event_state, self.samples, self._event_text))
 
     def _note_value(self, change: Change) -> None:
         highest = self.states.get(change.name, 0)
         whole = highest is not None and 0 <= change.value < 2**32 and change.value % 1 == 0
         self.states[change.name] = max(highest or 0, int(change.value)) if whole else None
 
-    def _events(self, onsets: list[Change], attended: dict[int, float]) -> Iterator[Event]:
-        """A stimulus is named "5/target" or "5/nontarget" where the recording tells which it is."""
-        tagged = any(attended.values())
-        samples, values = np.array(list(attended)), list(attended.values())
-        ends = [onset.sample for onset in onsets[1:]] + [self.samples]
-        for (sample, state, value), end in zip(onsets, ends, strict=False):
-            if not value:
-                continue
-            text = self.recording.event_text(state, value)
-            if self._playback.labelled:
-                text = self.origin.classes[int(value) - 1]
-            elif tagged:
-                place = int(np.searchsorted(samples, sample, side="right"))
-                text += "/target" if place and values[place - 1] else "/nontarget"
-            yield Event(max(sample, 0), max(end - sample, 1), text, value)
+    def _event_text(self, value: float) -> str:
+        if self._playback.labelled:
+            return self.origin.classes[int(value) - 1]
+        return self.recording.event_text(self.event_state, value)

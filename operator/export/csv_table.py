@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from bciloop.modules.formats.events import Event
 from bciloop.modules.formats.readers.layouts import STATE_PREFIX
 from bciloop.operator.export.cells import inert, literal
-from bciloop.operator.export.content import Content, Event
+from bciloop.operator.export.content import Content
 
 
 def write_csv(content: Content, path: Path) -> None:

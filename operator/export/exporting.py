@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bciloop.modules.errors import InputError, RunError
+from bciloop.operator.data_folder import File
 from bciloop.operator.describing import open_playback
 from bciloop.operator.export import bids
 from bciloop.operator.export.bci2000 import write_bci2000
@@ -17,8 +18,6 @@ from bciloop.operator.export.content import Content
 from bciloop.operator.export.csv_table import write_csv
 from bciloop.operator.export.edf import write_edf
 from bciloop.operator.export.fif import write_fif
-
-__all__ = ["export"]
 
 _WRITERS: dict[str, tuple[str, Callable[[Content, Path], None]]] = {
     ".dat": ("BCI2000", write_bci2000),
@@ -33,8 +32,8 @@ logger = logging.getLogger("bciloop")
 
 
 def export(
-    file: str | os.PathLike[str],
-    output: str | os.PathLike[str],
+    file: File,
+    output: File,
     *,
     values: Mapping[str, Any] | None = None,
     labels: str = "",
@@ -43,7 +42,7 @@ def export(
     subject: str = "",
     task: str = "",
     session: str = "",
-    run: str = "",
+    run: int | str = "",
 ) -> dict[str, Any]:
     """Write a recording in the format that the ending of `output` names, or a folder as EEG-BIDS.
 
@@ -57,6 +56,8 @@ def export(
             f"{out} ends in {out.suffix}, which is no format that bciloop writes. Choose "
             f"{', '.join(_WRITERS)}, or a folder without an ending for EEG-BIDS."
         )
+    if not as_bids and (subject or task or session or run):
+        logger.warning("subject, task, session and run name only a recording in EEG-BIDS.")
     playback = open_playback(Path(file), values, labels, window)
     source, origin = playback.recording, playback.origin()
     entities = (
@@ -64,7 +65,7 @@ def export(
             subject.removeprefix("sub-") or bids.as_label(origin.subject) or "01",
             task or bids.as_label(origin.task) or bids.as_label(source.path.stem) or "eeg",
             session,
-            run,
+            str(run),
         )
         if as_bids
         else None

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bciloop.modules.errors import InputError, suggest
+from bciloop.modules.plugins.lookup import is_file_use
 from bciloop.modules.plugins.spec import Spec
 from bciloop.operator.launcher.chain import RunStep, TrainStep
 
@@ -87,7 +88,7 @@ def with_values(spec: Spec, values: dict[str, Any], folder: Path) -> Spec:
 
 def located(use: str, folder: Path) -> str:
     """A plug-in file is named from the folder of whoever wrote the name."""
-    if ".py:" not in use and not use.endswith(".py"):
+    if not is_file_use(use):
         return use
     file, colon, name = use.rpartition(":") if ".py:" in use else (use, "", "")
     return f"{(folder / Path(file).expanduser()).absolute()}{colon}{name}"

@@ -59,6 +59,7 @@ class Outcome:
     counts: dict[str, Any] = field(default_factory=dict)
     simulated: bool = False
     stopped: bool = False
+    error: str | None = None
 
     def as_table(self) -> dict[str, Any]:
         return vars(self) | {"file": self.file and str(self.file)}

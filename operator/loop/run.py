@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from bciloop.modules.block import Block
@@ -61,6 +61,7 @@ class Run:
         self._unwritten: list[wire.Message] = []
         self._mode = Mode()
         self._last_choice = ""
+        self._has_blocks = False
 
     def conduct(self, later: Sequence[Plan] = ()) -> Outcome:
         """A failure is raised once all is recorded and closed; it carries the `outcome` so far.
@@ -197,6 +198,7 @@ class Run:
     def _take(self, payload: bytes, message: wire.Message | None) -> None:
         if self._recorder and not (message and message["type"] == "snapshot"):
             self._recorder.write(payload)
+        self._has_blocks |= message is None
         for viewer in self._viewers:
             viewer(payload)
         if message is not None:
@@ -256,13 +258,15 @@ class Run:
             exchange.summaries.get("signal_processing", {}).get("filters", {}),
             bool(self.setup and self.setup.simulated),
             exchange.stop_wanted,
+            str(exchange.error) if exchange.error else None,
         )
         if recorder:
             self._write_logs()
-            error = exchange.error and str(exchange.error)
-            recorder.write(
-                wire.encode({"type": "end", **outcome.as_table(), "file": None, "error": error})
-            )
+            ending = {key: value for key, value in vars(outcome).items() if key != "file"}
+            recorder.write(wire.encode({"type": "end", **ending}))
             recorder.close()
             exchange.error = exchange.error or recorder.failure
+            if exchange.error and not self._has_blocks:  # as when a device does not open
+                recorder.path.unlink(missing_ok=True)
+                return replace(outcome, file=None)
         return outcome

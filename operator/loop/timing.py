@@ -90,6 +90,8 @@ def _verdict(summary: dict[str, Any], real_time: bool) -> str:
         faults.append(f"{summary['discontinuities']} jumps of the sample clock")
     if summary.get("late_changes"):
         faults.append(f"{summary['late_changes']} state changes too late")
+    if not total["p99"]:
+        return "; ".join(["Timing: no block reached the task", *faults]) + "."
     if not real_time:
         return "; ".join(["Timing: not in real time", *faults]) + "."
 

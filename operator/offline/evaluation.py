@@ -18,6 +18,7 @@ from bciloop.modules.progress import show_progress
 from bciloop.modules.scores import HeldOut
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import at
+from bciloop.operator.offline.copies import refuse_copies
 from bciloop.operator.offline.feature_tests import feature_tests
 from bciloop.operator.offline.findings import find
 from bciloop.operator.offline.folds import Fold, make_folds
@@ -62,6 +63,7 @@ def load_trainer(chain: Chain, files: Files, seed: int, *, shuffle: bool = False
     for done, path in enumerate(paths):
         show_progress("reading", done, len(paths))
         recordings.append(Material(chain, path, shuffle=random))
+    refuse_copies(recordings)
     introduce(recordings)
     return Trainer(chain, recordings, seed)
 
@@ -136,7 +138,7 @@ def _decide(trainer: Trainer, recording: Material, pieces: list[tuple[int, Block
     folds = np.concatenate([np.full(block.count, number) for number, block in pieces])
     with blamed(recording.task.name, InputError):
         recording.task.configure(signal)
-    decisions = recording.decide(Block(data, 0, recording.samples, stamps=samples), signal)
+    decisions = recording.decide(Block(data, 0, recording.samples, column_samples=samples), signal)
     seconds = recording.samples / signal.source_rate
     labels = recording.labels(samples, signal)
     return HeldOut(data, samples, labels, folds, recording.states, decisions, seconds)

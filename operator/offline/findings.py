@@ -95,7 +95,9 @@ def _decided_after(rounds: int, played: Played, control: Signal) -> HeldOut:
     task = copy.copy(original)
     settings = {key: value for key, value in _ALWAYS_CHOOSE.items() if key in task.declarations()}
     vars(task).update(settings, repetitions=rounds)
-    whole = Block(part.control, 0, round(part.seconds * control.source_rate), stamps=part.samples)
+    whole = Block(
+        part.control, 0, round(part.seconds * control.source_rate), column_samples=part.samples
+    )
     decisions = decide(task, whole, control, changes, LONG_BLOCK_SECONDS)
     # Without its control signal, so that no ROC area is worked out again.
     columns = (part.control[..., :0], part.samples[:0], part.labels[:0], part.folds[:0])

@@ -80,6 +80,11 @@ class Trainer:
                 examples = self._examples(node.filter.input, inputs, fold, margins)
                 with blamed(node.name, RunError):
                     node.filter.fit(examples)
+                if not node.filter.ready:
+                    raise InputError(
+                        f"{node.name} has learned nothing. Its `fit` must keep what it learns in "
+                        "attributes that end in an underscore, as self.weights_."
+                    )
                 self._configure(self.recordings[0])
             for place, blocks in enumerate(inputs):
                 if place in fold or node.name != self._last:

@@ -146,5 +146,5 @@ class Recorded:
                 controls.append(item)
         if controls:
             data = np.concatenate([block.data for block in controls], axis=-1)
-            stamps = np.concatenate([block.samples for block in controls])
-            self.control = Block(data, 0, self.samples, stamps=stamps)
+            samples = np.concatenate([block.samples for block in controls])
+            self.control = Block(data, 0, self.samples, column_samples=samples)

@@ -1,7 +1,6 @@
 """Writing a report."""
 
 import logging
-import os
 import pkgutil
 from collections.abc import Iterator, Mapping
 from importlib import import_module
@@ -13,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from bciloop.modules.errors import InputError
 from bciloop.modules.formats.replacing import write_whole
 from bciloop.modules.progress import show_progress
+from bciloop.operator.data_folder import File
 from bciloop.operator.reports import sections
 from bciloop.operator.reports.contents import Contents, open_contents
 from bciloop.operator.reports.page import Section, Verdict, render
@@ -20,14 +20,14 @@ from bciloop.operator.reports.plots import styled
 from bciloop.operator.studies.folder import is_study
 
 
-def write_report(
-    file: str | os.PathLike[str],
-    output: str | os.PathLike[str] | None = None,
+def report(
+    file: File,
+    output: File | None = None,
     *,
     labels: str = "",
     window: str = "",
     values: Mapping[str, Any] | None = None,
-) -> Path:
+) -> dict[str, Any]:
     """One HTML file on a recording, a model, an evaluation, a study or a folder of runs.
 
     It is `<name>.html` in the working folder, or in `output` if that is a folder, or `output`.
@@ -44,7 +44,7 @@ def write_report(
         contents = open_contents(path, source_values)
         page = render(contents.kind, contents.title, contents.facts, list(_sections(contents)))
     write_whole(target, page.encode())
-    return target
+    return {"file": str(target)}
 
 
 def _target(path: Path, output: Path) -> Path:
@@ -52,8 +52,8 @@ def _target(path: Path, output: Path) -> Path:
     if output.is_dir():
         folder = path if path.is_dir() else path.parent if is_study(path) else None
         output /= f"{folder.resolve().name if folder else path.stem}.html"
-    if output.is_dir() or (output.exists() and output.suffix.lower() not in (".html", ".htm")):
-        raise InputError(f"{output} exists and is not a web page. Choose another --output.")
+    if output.is_dir() or output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output} is not a web page. Give --output a name that ends in .html.")
     return output
 
 

@@ -47,10 +47,11 @@ def compare(rows: Sequence[Row]) -> list[dict[str, Any]]:
 def brief_table(comparison: Sequence[Row]) -> list[list[str]]:
     """The comparison as text, with a row of headings first."""
     table = [["Condition", "Subjects", "Accuracy", "Chance", "AUC", "Difference", "p"]]
+    gap = "+.1%" if ranked_by(comparison) == "accuracy" else "+.3f"
     for line in comparison:
         chance, difference, p = (
             "–" if line[key] is None else f"{line[key]:{form}}"
-            for key, form in (("chance", ".1%"), ("difference", "+.3f"), ("p", ".2g"))
+            for key, form in (("chance", ".1%"), ("difference", gap), ("p", ".2g"))
         )
         accuracy, auc = with_edges(line, "accuracy"), with_edges(line, "auc")
         table.append([line["condition"], str(line["subjects"]), accuracy, chance, auc])

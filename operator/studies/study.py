@@ -1,7 +1,6 @@
 """Evaluating many subjects under many conditions."""
 
 import logging
-import os
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any, TypeAlias
 
 from bciloop.modules.errors import InputError
 from bciloop.modules.progress import show_progress
+from bciloop.operator.data_folder import File, as_paths
 from bciloop.operator.studies.cell import failure, job_key, make_job
 from bciloop.operator.studies.comparison import compare
 from bciloop.operator.studies.conditions import Condition, Grid, make_conditions
@@ -16,9 +16,6 @@ from bciloop.operator.studies.folder import COMPARISON, RESULTS, StudyFolder
 from bciloop.operator.studies.subjects import Subject, find_subjects
 from bciloop.operator.studies.workers import on_cluster, on_cores
 
-__all__ = ["study"]
-
-File: TypeAlias = str | os.PathLike[str]
 Cells: TypeAlias = dict[str, dict[str, Any]]
 
 _COLUMNS = ("accuracy", "accuracy_low", "accuracy_high", "chance", "auc", "auc_low", "auc_high")
@@ -53,7 +50,7 @@ def study(
     options = {key: text for key, text in (("labels", labels), ("window", window)) if text}
     names = [chains] if isinstance(chains, str) else chains
     conditions = make_conditions(names, grid or {}, options | dict(values or {}), config)
-    people = find_subjects(_as_list(files), _as_list(test), subjects)
+    people = find_subjects(as_paths(files), as_paths(test), subjects)
     folder = StudyFolder(Path(output))
     folder.claim()
 
@@ -108,8 +105,7 @@ def _conclude(
         | {"files": cells[key]["files"], "problems": cells[key]["problems"]}
         for (key, subject, condition), own in zip(planned, numbers, strict=True)
     ]
-    problems = [f"{row['subject']}: {text}" for row in rows for text in row["problems"]]
-    problems = list(dict.fromkeys(problems))
+    problems = _problems(rows)
     if not any(numbers):
         raise InputError(f"nothing could be evaluated. {problems[0]}")
     for problem in problems:
@@ -124,7 +120,18 @@ def _conclude(
         {"created": created, "shuffle_labels": shuffled, "rows": kept, "comparison": comparison}
     )
     table = str(folder.path / RESULTS)
-    return {"table": table, "rows": rows, "comparison": comparison, "problems": problems}
+    return {"file": table, "rows": rows, "comparison": comparison, "problems": problems}
+
+
+def _problems(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Each once, with its subject, and with its condition unless all conditions have it."""
+    found = []
+    for row in rows:
+        fellows = [other["problems"] for other in rows if other["subject"] == row["subject"]]
+        for text in row["problems"]:
+            where = "" if all(text in own for own in fellows) else f", {row['condition']}"
+            found.append(f"{row['subject']}{where}: {text}")
+    return list(dict.fromkeys(found))
 
 
 def _numbers(scores: Mapping[str, Any]) -> dict[str, float]:
@@ -138,7 +145,3 @@ def _numbers(scores: Mapping[str, Any]) -> dict[str, float]:
 def _brief(cell: dict[str, Any]) -> dict[str, Any]:
     """The curves stay on the disk, so that memory does not grow with the study."""
     return {"scores": cell["scores"], "files": cell["files"], "problems": cell["problems"]}
-
-
-def _as_list(files: Sequence[File] | File) -> list[File]:
-    return [files] if isinstance(files, str | os.PathLike) else list(files)

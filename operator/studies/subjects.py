@@ -26,8 +26,8 @@ def find_subjects(
 ) -> list[Subject]:
     """The rule is "folder", "file" or a regular expression for the subject's part of a path.
 
-    Without one, each folder that is named is a subject, and all else is one. A recording that is
-    tested on is never trained on.
+    Without one, each folder that is named is a subject, or each subject of a data folder, and all
+    else is one. A recording that is tested on is never trained on.
     """
     if not files:
         raise InputError("name at least one recording.")
@@ -68,7 +68,9 @@ def _owner(path: Path, rule: str, folders: Sequence[Path]) -> Path | str:
         return folder.parent if _DAY.fullmatch(folder.name) else folder
     if not rule:
         place = path.parent.resolve()
-        return next((folder for folder in folders if place.is_relative_to(folder)), _EVERYONE)
+        named = next((folder for folder in folders if place.is_relative_to(folder)), None)
+        in_data_folder = _DAY.fullmatch(place.name) and place.parent.parent == named
+        return place.parent if in_data_folder else named or _EVERYONE
     try:
         found = re.search(rule, path.name) or re.search(rule, path.as_posix())
     except re.error as error:

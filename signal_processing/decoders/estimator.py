@@ -11,8 +11,6 @@ from bciloop.modules.errors import listed, suggest
 from bciloop.modules.signal import Array
 from bciloop.signal_processing.decoders.decoder import Decoder
 
-__all__ = ["Estimator"]
-
 _LEAST_PROBABILITY = 1e-6
 
 # Parts of fitted classifiers that hold nothing but numbers.

@@ -17,7 +17,7 @@ class Projection(Decoder):
     it adds up over stimuli as that of `lda` does.
     """
 
-    clip: float = Parameter(
+    winsorise: float = Parameter(
         0.025, ge=0, lt=0.5, help="Share of each feature's values that is cut off at either end"
     )
 
@@ -29,7 +29,7 @@ class Projection(Decoder):
         return np.asarray(features @ self.weights_)
 
     def learn(self, examples: Examples) -> None:
-        standardise, labels = Standardiser.of(examples.trials, self.clip), examples.labels
+        standardise, labels = Standardiser.of(examples.trials, self.winsorise), examples.labels
         features = standardise(examples.trials)
         sides = [labels == k for k in range(labels.max() + 1)]
         sides = sides[1:] if len(sides) == 2 else sides

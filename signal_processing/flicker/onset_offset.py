@@ -39,7 +39,7 @@ class OnsetOffset(Filter):
     """
 
     epochs: int = Parameter(10, ge=1, le=50, help="How many are averaged")
-    reject: Microvolts = Parameter("100 uV", gt=0, help="An epoch that passes this is left out")
+    limit: Microvolts = Parameter("100 uV", gt=0, help="An epoch that passes this is left out")
     search: Seconds = Parameter("15 ms", ge=0, le=0.05, help="How far from its latency a peak lies")
     step: Seconds = Parameter("1 s", gt=0, le=10, help="Time from one verdict to the next")
 
@@ -126,7 +126,7 @@ class OnsetOffset(Filter):
         places = places[(places >= -self._offsets[0]) & (places + self._offsets[-1] < len(signal))]
         epochs = signal[places[:, None] + self._offsets]
         epochs = epochs - epochs[:, self._times < 0].mean(axis=1, keepdims=True)
-        return np.asarray(epochs[np.abs(epochs).max(axis=1) <= self.reject])
+        return np.asarray(epochs[np.abs(epochs).max(axis=1) <= self.limit])
 
     def _attended_epochs(self, examples: Examples, event: str) -> Array:
         epochs = [np.empty((0, len(self._times)))]

@@ -54,6 +54,6 @@ def _require_examples(examples: Examples, classes: dict[int, str]) -> None:
         if (count := np.count_nonzero(examples.labels == label)) < _FEWEST_EXAMPLES:
             raise InputError(
                 f'the training data have {count} examples of "{name}", and it takes at least '
-                f"{_FEWEST_EXAMPLES}. Train on a run with cued trials, or name a recording's "
-                "markers with --labels."
+                f"{_FEWEST_EXAMPLES}. Train on a run with cued trials. For a recording made "
+                "elsewhere, check --labels and --window: `bciloop info` counts their trials."
             )

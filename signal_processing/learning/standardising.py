@@ -23,12 +23,12 @@ class Standardiser:
     scale: Array
 
     @classmethod
-    def of(cls, trials: Array, clip: float = 0.0) -> "Standardiser":
-        """Learn from (trials, ...). `clip` is the share of values to cut off at each end."""
+    def of(cls, trials: Array, winsorise: float = 0.0) -> "Standardiser":
+        """Learn from (trials, ...). `winsorise` is the share of values to cut off at each end."""
         features = trials.reshape(len(trials), -1)
         lowest, highest = np.full((2, features.shape[1]), [[-np.inf], [np.inf]])
-        if clip:
-            lowest, highest = np.quantile(features, [clip, 1 - clip], axis=0)
+        if winsorise:
+            lowest, highest = np.quantile(features, [winsorise, 1 - winsorise], axis=0)
         clipped = np.clip(features, lowest, highest)
         centre, spread = clipped.mean(axis=0), clipped.std(axis=0)
         alive = spread > _ROUNDING * np.maximum(np.median(spread), np.abs(centre))

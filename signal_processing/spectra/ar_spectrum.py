@@ -11,7 +11,7 @@ from bciloop.signal_processing.checks import require_stretches
 from bciloop.signal_processing.spectra.bins import bin_centres
 from bciloop.signal_processing.spectra.burg import burg
 from bciloop.signal_processing.spectra.scales import Scale, scaled
-from bciloop.signal_processing.spectra.tapers import Taper, taper
+from bciloop.signal_processing.spectra.tapers import Taper, taper_weights
 
 _MOST_FREQUENCIES = 100_000
 
@@ -33,7 +33,7 @@ class ArSpectrum(Filter):
         "amplitude", help="What is averaged in a bin; BCI2000 averages power"
     )
     detrend: Literal["none", "mean", "linear"] = Parameter("mean", help="What is removed first")
-    window: Taper = Parameter("rectangle", help="The taper")
+    taper: Taper = Parameter("rectangle", help="The window function")
 
     def configure(self, signal: Signal) -> Signal:
         require_stretches(signal, self.order + 2)
@@ -47,8 +47,11 @@ class ArSpectrum(Filter):
 
         length = len(signal.elements)
         ramp = np.linspace(-1, 1, length)[:, None]
-        self._ramp, self._taper = ramp / np.linalg.norm(ramp), taper(self.window, length)[:, None]
-        self._density = 2 / signal.element_rate / np.mean(self._taper**2)
+        self._ramp, self._taper_weights = (
+            ramp / np.linalg.norm(ramp),
+            taper_weights(self.taper, length)[:, None],
+        )
+        self._density = 2 / signal.element_rate / np.mean(self._taper_weights**2)
         return replace(signal, elements=tuple(centres), element_unit="Hz")
 
     def process(self, block: Block) -> Block:
@@ -69,4 +72,4 @@ class ArSpectrum(Filter):
             data = data - data.mean(axis=0)
         if self.detrend == "linear":
             data = data - self._ramp @ (self._ramp.T @ data)
-        return data if self.window == "rectangle" else data * self._taper
+        return data if self.taper == "rectangle" else data * self._taper_weights

@@ -8,7 +8,7 @@ import numpy as np
 from bciloop.modules import Block, Filter, Parameter, ParameterError, Signal
 from bciloop.signal_processing.checks import require_stretches
 from bciloop.signal_processing.spectra.scales import LEAST_POWER
-from bciloop.signal_processing.spectra.tapers import Taper, taper
+from bciloop.signal_processing.spectra.tapers import Taper, taper_weights
 from bciloop.signal_processing.temporal.bands import band_name, parse_bands
 
 
@@ -23,7 +23,7 @@ class BandAmplitudes(Filter):
         ["6-8 Hz", "9-11 Hz", "12-14 Hz", "15-20 Hz", "21-29 Hz", "30-38 Hz"],
         help='Bands written as "9-11 Hz"',
     )
-    window: Literal[Taper, "kaiser"] = Parameter("tukey", help="The taper")
+    taper: Literal[Taper, "kaiser"] = Parameter("tukey", help="The window function")
     standardise: bool = Parameter(True, help="First give each window a variance of 1")
 
     def configure(self, signal: Signal) -> Signal:
@@ -37,7 +37,7 @@ class BandAmplitudes(Filter):
 
         lines = [np.linspace(low, high, math.ceil(high - low) + 1) for low, high in edges]
         self._sizes = np.array([len(own) for own in lines])
-        shape = taper(self.window, length)
+        shape = taper_weights(self.taper, length)
         phases = 2 * np.pi * np.outer(np.arange(length) / rate, np.concatenate(lines))
         self._transform = 2 * shape[:, None] * np.exp(-1j * phases) / shape.sum()
         return signal.as_features(

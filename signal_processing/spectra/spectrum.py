@@ -10,7 +10,7 @@ from bciloop.modules.signal import Array
 from bciloop.signal_processing.checks import require_stretches
 from bciloop.signal_processing.spectra.bins import bin_centres
 from bciloop.signal_processing.spectra.scales import Scale, scaled
-from bciloop.signal_processing.spectra.tapers import Taper, taper
+from bciloop.signal_processing.spectra.tapers import Taper, taper_weights
 
 
 class Spectrum(Filter):
@@ -23,7 +23,7 @@ class Spectrum(Filter):
     low: Hertz = Parameter("1 Hz", help="The lowest frequency, or the first bin's lower edge")
     high: Hertz = Parameter("40 Hz", gt=0, help="The highest one, or the last bin's upper edge")
     bin: Hertz = Parameter(0, ge=0, help="Width of the bins; 0 keeps the transform's own lines")
-    window: Taper = Parameter("hann", help="The taper")
+    taper: Taper = Parameter("hann", help="The window function")
     segment: Seconds = Parameter(0, ge=0, help="Length of Welch's segments; 0 for one transform")
     overlap: float = Parameter(0.5, ge=0, lt=1, help="The share by which segments overlap")
     scale: Scale = Parameter("power", help="The power, its root, or its natural logarithm")
@@ -37,22 +37,26 @@ class Spectrum(Filter):
                 "segment",
                 f"is {self.segment:g} s, but must be from {2 / rate:g} to {samples / rate:g} s.",
             )
-        self._taper = taper(self.window, length)
+        self._taper_weights = taper_weights(self.taper, length)
         self._hop = max(length - int(self.overlap * length), 1)
 
         lines = np.fft.rfftfreq(length, 1 / rate).round(6)
         frequencies, shares = self._bins(lines, signal) if self.bin else self._lines(lines, signal)
         sides = np.where((lines > 0) & (lines < rate / 2 - 1e-5), 2, 1)
         self._used = np.flatnonzero(shares.any(axis=1))
-        self._weights = shares[self._used] * sides[self._used, None] / rate / sum(self._taper**2)
+        self._weights = (
+            shares[self._used] * sides[self._used, None] / rate / sum(self._taper_weights**2)
+        )
         return replace(signal, elements=tuple(frequencies), element_unit="Hz")
 
     def process(self, block: Block) -> Block:
         if not block.count:
             return block.empty(self.output)
-        segments = sliding_window_view(block.trials, len(self._taper), axis=-1)[:, :, :: self._hop]
+        segments = sliding_window_view(block.trials, len(self._taper_weights), axis=-1)[
+            :, :, :: self._hop
+        ]
         segments = segments - segments.mean(axis=-1, keepdims=True)
-        lines = np.fft.rfft(segments * self._taper)[..., self._used]
+        lines = np.fft.rfft(segments * self._taper_weights)[..., self._used]
         power = (lines.real**2 + lines.imag**2).mean(axis=2) @ self._weights
         return block.with_data(np.moveaxis(scaled(power, self.scale), 0, -1))
 

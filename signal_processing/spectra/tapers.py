@@ -14,5 +14,5 @@ Taper: TypeAlias = Literal[
 _IN_SCIPY = {"rectangle": "boxcar", "tukey": ("tukey", 0.5), "kaiser": ("kaiser", 3.0)}
 
 
-def taper(name: Literal[Taper, "kaiser"], length: int) -> Array:
+def taper_weights(name: Literal[Taper, "kaiser"], length: int) -> Array:
     return np.asarray(get_window(_IN_SCIPY.get(name, name), length))

@@ -4,7 +4,7 @@ import numpy as np
 
 from bciloop.modules import Microvolts, Parameter
 from bciloop.modules.signal import Array
-from bciloop.source.responses.sensorimotor import Lagging
+from bciloop.source.simulation.lagging import Lagging
 from bciloop.source.simulation.noise import ShapedNoise
 from bciloop.source.simulation.participant import Response
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bciloop.modules import Microvolts, Parameter
+from bciloop.source.responses.waves import bump
 from bciloop.source.simulation.participant import Response
 
 _SECONDS, _WIDTH_SECONDS = 0.9, 0.06
@@ -16,7 +17,7 @@ class Meaning(Response):
     proportion to them, which is what a linear decoder of meaning assumes. Real EEG tells far less.
     """
 
-    size: Microvolts = Parameter(
+    amplitude: Microvolts = Parameter(
         "6 uV", ge=0, help="A wave's peak, for one deviation of a property"
     )
 
@@ -28,9 +29,9 @@ class Meaning(Response):
         self._patterns = np.array([participant.head.pattern(place, 0.5) for place in places]).T
         times = np.arange(0, _SECONDS, 1 / participant.signal.rate)
         latencies = anatomy.uniform(*_LATENCIES, (count, 1))
-        self._waves = np.exp(-0.5 * ((times - latencies) / _WIDTH_SECONDS) ** 2)
+        self._waves = bump(times, latencies, _WIDTH_SECONDS)
 
     def see(self, sample: float, changed: dict[str, float]) -> None:
         if 0 < (code := int(changed.get("TargetCode", 0))) <= len(self._meanings):
-            sizes = self.participant.strength * self.size * self._meanings[code - 1]
+            sizes = self.participant.strength * self.amplitude * self._meanings[code - 1]
             self.participant.add_wave(round(sample), (self._patterns * sizes) @ self._waves)

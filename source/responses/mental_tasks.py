@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bciloop.modules.signal import Array
-from bciloop.source.responses.sensorimotor import Lagging, Sensorimotor
+from bciloop.source.responses.sensorimotor import Sensorimotor
+from bciloop.source.simulation.lagging import Lagging
 from bciloop.source.simulation.noise import ShapedNoise, peak
 
 

@@ -6,6 +6,7 @@ from bciloop.modules import Microvolts, Parameter, Seconds
 from bciloop.modules.electrodes import channel_type
 from bciloop.modules.signal import Array
 from bciloop.source.responses.sensorimotor import MOVEMENTS, Sensorimotor
+from bciloop.source.responses.waves import bump
 
 _PREPARATION = 1.0  # seconds from the state Intent to the movement
 _EARLY_FALL = 0.4  # the rhythms start to fall this long before it
@@ -40,7 +41,7 @@ class Movement(Sensorimotor):
     def _potentials(self, times: Array) -> Array:
         head = self.participant.head
         readiness = -np.interp(times, [-_PREPARATION, -0.4, 0.05, 0.35], [0, 0.3, 1, 0])
-        after = 0.6 * np.exp(-0.5 * ((times - 0.45) / 0.15) ** 2)
+        after = 0.6 * bump(times, 0.45, 0.15)
         before = 0.6 * head.pattern("FCz", 0.35) + 0.7 * head.pattern("C3", 0.3)
         wave = np.outer(before, readiness) + np.outer(head.pattern("C1", 0.35), after)
         return np.asarray(self.potential * wave)

@@ -4,7 +4,7 @@ import numpy as np
 
 from bciloop.modules import Microvolts, Parameter, Seconds
 from bciloop.modules.signal import Array
-from bciloop.source.responses.sensorimotor import Lagging
+from bciloop.source.simulation.lagging import Lagging
 from bciloop.source.simulation.noise import ShapedNoise, peak
 from bciloop.source.simulation.participant import Response
 
@@ -21,7 +21,7 @@ class PhaseCode(Response):
     code that phase demodulation assumes. That real brains use it is a hypothesis.
     """
 
-    size: Microvolts = Parameter("20 uV", ge=0, help="Amplitude of each rhythm")
+    amplitude: Microvolts = Parameter("20 uV", ge=0, help="Amplitude of each rhythm")
     swing: float = Parameter(1.0, ge=0, help="Radians by which a full movement shifts the phase")
     wander: float = Parameter(0.25, ge=0, help="Radians by which the phases drift by themselves")
     lag: Seconds = Parameter("200 ms", gt=0, le=2, help="Time constant of the hand")
@@ -45,6 +45,6 @@ class PhaseCode(Response):
         code = participant.strength * self.swing * np.array([hand, np.tanh(2 * hand)])
         times = np.arange(start, start + count) / participant.signal.rate
         phases = 2 * np.pi * _CARRIERS * times + code + self.wander * slow[:2]
-        data += self.size * self._patterns @ np.cos(phases)
+        data += self.amplitude * self._patterns @ np.cos(phases)
         if self._force is not None:
             data[self._force] = _FORCE_STEP * np.round(_FULL_FORCE * hand / _FORCE_STEP)

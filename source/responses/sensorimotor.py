@@ -1,13 +1,11 @@
 """Mu and beta rhythms, which fall while a limb is moved or imagined, and rebound afterwards."""
 
-from collections import deque
-
 import numpy as np
-from scipy.signal import lfilter
 
 from bciloop.modules import Hertz, Microvolts, Parameter, Seconds
 from bciloop.modules.signal import Array
 from bciloop.source.simulation.head import Head
+from bciloop.source.simulation.lagging import Lagging
 from bciloop.source.simulation.noise import ShapedNoise, peak
 from bciloop.source.simulation.participant import Response
 
@@ -84,26 +82,3 @@ def _pattern(head: Head, site: str) -> Array:
     """A source in the central sulcus leans backward, which is why a pair across it sees it."""
     before, behind = head.pattern(f"F{site}", _WIDTH), head.pattern(f"CP{site[1:]}", _WIDTH)
     return np.asarray(head.pattern(site, _WIDTH) + _LEAN * (behind - before))
-
-
-class Lagging:
-    """Levels that follow their aims with a time constant, sample by sample."""
-
-    def __init__(self, rows: int, seconds: float, rate: float) -> None:
-        self._decay = np.exp(-1 / (seconds * rate))
-        self._aim: Array = np.zeros(rows)
-        self._memory = np.zeros((rows, 1))
-        self._coming: deque[tuple[int, Array]] = deque()
-
-    def aim(self, sample: float, levels: Array) -> None:
-        self._coming.append((int(np.ceil(sample)), levels))
-
-    def take(self, start: int, count: int) -> Array:
-        aims = np.repeat(self._aim[:, None], count, axis=1)
-        while self._coming and self._coming[0][0] < start + count:
-            sample, self._aim = self._coming.popleft()
-            aims[:, max(sample - start, 0) :] = self._aim[:, None]
-        if not count:
-            return aims
-        levels, self._memory = lfilter([1 - self._decay], [1, -self._decay], aims, zi=self._memory)
-        return np.asarray(levels)

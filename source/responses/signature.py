@@ -15,7 +15,7 @@ _REACH = 0.6
 class Signature(Response):
     """Rhythms from theta to gamma, whose places and frequencies follow from `person` alone."""
 
-    size: Microvolts = Parameter("4 uV", ge=0, help="Size of each rhythm where it is largest")
+    amplitude: Microvolts = Parameter("4 uV", ge=0, help="Size of each rhythm where it is largest")
 
     def start(self) -> None:
         participant = self.participant
@@ -29,7 +29,7 @@ class Signature(Response):
             place = anatomy.standard_normal(3)
             place[2] = abs(place[2])
             patterns.append(head.pattern(place / np.linalg.norm(place), _REACH))
-        self._patterns = self.size * np.array(patterns).T
+        self._patterns = self.amplitude * np.array(patterns).T
 
     def add(self, data: Array, start: int) -> None:
         rhythms = np.vstack([rhythm.take(data.shape[1]) for rhythm in self._rhythms])

@@ -4,8 +4,8 @@ import numpy as np
 
 from bciloop.modules import Microvolts, Parameter, Seconds
 from bciloop.modules.signal import Array
-from bciloop.source.responses.sensorimotor import Lagging
 from bciloop.source.responses.steering import heading
+from bciloop.source.simulation.lagging import Lagging
 from bciloop.source.simulation.participant import Response
 
 

@@ -13,6 +13,6 @@ def times_after(onset: float, seconds: float, rate: float) -> tuple[int, Array]:
     return first, (first - onset + np.arange(round(seconds * rate))) / rate
 
 
-def bump(times: Array, centre: float, width: float) -> Array:
+def bump(times: Array, centre: float | Array, width: float) -> Array:
     """A Gaussian of height 1."""
     return np.asarray(np.exp(-0.5 * ((times - centre) / width) ** 2))

@@ -18,7 +18,9 @@ SLOW = Signal(("x",), 0.5, source_rate=256)
 
 
 def block(*values, **states):
-    return Block(np.array([values], float), 0, 8, states=states, stamps=np.zeros(len(values), int))
+    return Block(
+        np.array([values], float), 0, 8, states=states, column_samples=np.zeros(len(values), int)
+    )
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,13 @@ def played(task, seconds, fires, states, block=1 / 32):
     evidence = np.where(np.isin(samples, np.multiply(fires, RATE)), 1.0, -1.0)
     changes = sorted(Change(round(time * RATE), name, value) for time, name, value in states)
     task.configure(CONTROL)
-    decide(task, Block(evidence[None], 0, seconds * RATE, stamps=samples), CONTROL, changes, block)
+    decide(
+        task,
+        Block(evidence[None], 0, seconds * RATE, column_samples=samples),
+        CONTROL,
+        changes,
+        block,
+    )
     return task
 
 
@@ -34,7 +40,9 @@ def live(task, seconds, each_step, **setting):
     for start in range(0, seconds * RATE, 10):
         changes = tuple(Change(start, *state) for state in presenter.advance(start / RATE))
         data = np.array([[each_step(start / RATE)]], dtype=float)
-        task.receive(Block(data, start, start + 10, changes=changes, stamps=np.array([start + 9])))
+        task.receive(
+            Block(data, start, start + 10, changes=changes, column_samples=np.array([start + 9]))
+        )
     return presenter
 
 

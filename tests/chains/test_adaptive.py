@@ -64,7 +64,7 @@ def test_a_grid_compares_window_lengths_and_periods():
     options = ("--grid", grid, "--set", "kernel-spheres.width=4", "--jobs", 1)
     result = bciloop_json("evaluate", "adaptive", *files, *options)
 
-    with open(result["table"], encoding="utf-8", newline="") as table:
+    with open(result["file"], encoding="utf-8", newline="") as table:
         short, long = csv.DictReader(table)
     assert (short["windows.length"], long["action-machine.period"]) == ("0.5s", "3s")
     # A cue holds nine short windows. A cue or a break holds at most one long one.

@@ -47,7 +47,7 @@ def test_subjects_are_enrolled_identified_and_verified():
 
     def claim(name, head, subject):
         values = BRIEF | {"source.person": head, "application.claim": name}
-        return simulate("biometry", values, 9, model=trained["model"], subject=subject)[0]
+        return simulate("biometry", values, 9, model=trained["file"], subject=subject)[0]
 
     honest, impostor = claim("S 1", 1, "S 1"), claim("S 1", 2, "visitor")
     assert honest["results"]["verified"]
@@ -98,7 +98,7 @@ def test_five_real_people_are_named_from_rest_to_arithmetic():
 @needs_recordings
 def test_recording_made_elsewhere_replays_through_a_model():
     folder = RECORDINGS / "arithmetic-physionet"
-    model = api.train("biometry", [folder / "Subject00_2.edf", folder / "Subject31_2.edf"])["model"]
+    model = api.train("biometry", [folder / "Subject00_2.edf", folder / "Subject31_2.edf"])["file"]
     values = {"source.block": "2 s"}
     results = replay(folder / "Subject31_1.edf", model=model, values=values)["results"]
     assert results["identified"] == "Subject31"

@@ -1,11 +1,11 @@
 """Tracking, words from meaning, and conditioning: planted effects are found, and no others."""
 
-import tomllib
 from pathlib import Path
 
 import kit
 import numpy as np
 import pytest
+from quick import shortened
 from scipy.linalg import subspace_angles
 
 from bciloop.application.language.meanings import read_meanings
@@ -17,11 +17,9 @@ from bciloop.operator.launcher.entries import dotted
 from bciloop.source.playback import Playback
 from bciloop.source.simulation.neurons import Neurons
 
-QUICK = tomllib.loads((Path(__file__).parent / "quick" / "research.toml").read_text("utf-8"))
-
 
 def quick(chain, **values):
-    return dotted(QUICK[chain]["set"]) | dotted(values)
+    return shortened(chain) | dotted(values)
 
 
 def test_without_a_response_the_beamformer_scores_chance():

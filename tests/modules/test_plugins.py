@@ -129,3 +129,12 @@ class Guesses(Peeks):
 def test_the_checker_names_the_broken_rule(plugin, rule):
     with pytest.raises(AssertionError, match=rule):
         check_plugin(plugin)
+
+
+def test_the_checker_draws_a_task():
+    class Misdrawn(find_plugin(Task, str(ROOT / "examples" / "feedback_task.py"))):
+        def draw(self, screen):
+            screen.rectangle((0.5, 0.5))
+
+    with pytest.raises(AttributeError, match="rectangle"):
+        check_plugin(Misdrawn)

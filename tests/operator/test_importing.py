@@ -48,7 +48,7 @@ def imported(*texts, encoding="utf-8"):
     for path, text in zip(paths, texts, strict=True):
         path.write_bytes(text.replace("\n", "\r\n").encode(encoding))
     made = import_bci2000(paths, "made.toml", overwrite=True)
-    assert made["problem"] is None
+    assert made["problems"] == []
     return made, tomllib.loads(Path("made.toml").read_text("utf-8"))["chains"][made["chain"]]
 
 
@@ -139,7 +139,7 @@ def test_every_sample_file_converts_to_a_chain_that_passes_the_check():
     files = [*RECORDINGS.glob("formats/prm/*.prm"), *RECORDINGS.glob("formats/bci2000/*.dat")]
 
     assert len(files) >= 14
-    assert [import_bci2000([file])["problem"] for file in files] == [None] * len(files)
+    assert [import_bci2000([file])["problems"] for file in files] == [[]] * len(files)
 
 
 @needs_recordings
@@ -148,4 +148,4 @@ def test_a_speller_recording_with_its_own_parameters_spells_its_word():
 
     made = bciloop_json("import", file)
 
-    assert replay(file, config=made["launcher"])["results"]["text"] == "SPELL"
+    assert replay(file, config=made["file"])["results"]["text"] == "SPELL"

@@ -15,9 +15,9 @@ from bciloop.modules.errors import InputError
 from bciloop.modules.formats import run_file
 from bciloop.modules.formats.records import frame, read_records
 from bciloop.modules.transport import wire
+from bciloop.operator import api
 from bciloop.operator.reports import contrasts
 from bciloop.operator.reports.contents import open_contents
-from bciloop.operator.reports.report import write_report
 from bciloop.operator.reports.scalp import head_places
 from bciloop.operator.reports.sections import flicker, switch, timing
 from bciloop.operator.studies.study import study
@@ -26,6 +26,10 @@ from bciloop.signal_processing.learning.ranking import r_squared
 SPELLER = {"source.block": "250 ms", "source.rate": "128 Hz", "source.strength": 4}
 SPELLER |= {"application.repetitions": 3, "application.pause": "0.5 s"}
 HOSTILE = "<script>alert('$x^$')</script>&amp;\x07"
+
+
+def write_report(*files, **options):
+    return Path(api.report(*files, **options)["file"])
 
 
 class Page(HTMLParser):
@@ -83,9 +87,9 @@ def rewritten(run, path, change):
 def test_the_command_writes_one_page_that_needs_nothing_else(spelling):
     result = bciloop_json("report", spelling)
 
-    assert [path.name for path in Path().iterdir()] == [result["report"]]
-    assert result["report"] == f"{spelling.stem}.html"
-    page = Page(result["report"])
+    assert [path.name for path in Path().iterdir()] == [result["file"]]
+    assert result["file"] == f"{spelling.stem}.html"
+    page = Page(result["file"])
     assert all(link.startswith(("data:", "#")) for link in page.links)
     assert list(page.text)[1:5] == ["Results", "Decisions", "Repetitions", "Averaged responses"]
     assert {"The decoder", "Signal quality", "Timing", "Chain"} <= page.text.keys()

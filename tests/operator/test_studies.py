@@ -51,7 +51,7 @@ def runs_in(folder):
 
 
 def table_of(result):
-    with open(result["table"], encoding="utf-8-sig", newline="") as file:
+    with open(result["file"], encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -72,7 +72,7 @@ def test_the_command_on_two_cores_gives_the_same_table(people, serial):
     grid = "epochs.length=200 ms,600 ms"
     result = bciloop_json("evaluate", "oddball", *people, "--grid", grid, "--jobs", 2)
 
-    assert Path("study/results.csv").read_bytes() == Path(serial["table"]).read_bytes()
+    assert Path("study/results.csv").read_bytes() == Path(serial["file"]).read_bytes()
     assert result["comparison"] == serial["comparison"]
 
 
@@ -88,7 +88,7 @@ def test_a_dask_cluster_gives_the_same_table(people, serial, tmp_path):
         done = cluster.scheduler.task_prefixes["work"].state_counts["memory"]
 
     assert done == 4
-    assert Path(result["table"]).read_bytes() == Path(serial["table"]).read_bytes()
+    assert Path(result["file"]).read_bytes() == Path(serial["file"]).read_bytes()
 
 
 def test_without_dask_the_extra_is_named(people, monkeypatch):

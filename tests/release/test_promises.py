@@ -3,9 +3,9 @@
 Never remake a file in fixtures/. A new format version adds files of its own.
 """
 
-import runpy
 from pathlib import Path
 
+import interface
 import numpy as np
 import pytest
 from kit import replay, simulate
@@ -18,12 +18,8 @@ FIXTURES = HERE / "fixtures"
 
 
 def test_the_public_interface_is_the_recorded_one():
-    interface = runpy.run_path(str(HERE / "interface.py"))
-    recorded = set(interface["RECORD"].read_text("utf-8").splitlines())
-    present = set(interface["facts"]())
-
-    assert not sorted(recorded - present), "these were released, and must keep working"
-    assert not sorted(present - recorded), "record these with: python tests/release/interface.py"
+    static = interface.recorded() - interface.recorded("outcome ")
+    interface.assert_as_recorded(set(interface.facts()), static)
 
 
 def test_a_run_file_of_version_1_opens_whole_and_decides_as_it_did():

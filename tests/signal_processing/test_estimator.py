@@ -10,7 +10,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from bciloop.modules import Examples, InputError, Paradigm, Signal
-from bciloop.signal_processing.decoders.estimator import Estimator
+from bciloop.signal_processing import Estimator
 
 skops = pytest.importorskip("skops.io")
 
@@ -19,7 +19,7 @@ LABELS = (np.arange(60) % 3 == 0).astype(int)
 FEATURES = np.random.default_rng(0).standard_normal((60, 2)) + LABELS[:, None]
 
 FOREST = """
-from bciloop.signal_processing.decoders.estimator import Estimator
+from bciloop.signal_processing import Estimator
 
 class Forest(Estimator):
     def make(self):

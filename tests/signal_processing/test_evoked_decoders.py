@@ -60,7 +60,7 @@ def test_stepwise_lda_takes_and_drops_the_features_that_statsmodels_p_values_do(
     for seed in range(6):
         features, labels = correlated_features(seed=seed)
         expected, removed = stepwise_by_statsmodels(features, labels * 1.0)
-        found = fitted(StepwiseLda(clip=0), features, labels).weights_
+        found = fitted(StepwiseLda(winsorise=0), features, labels).weights_
         assert np.flatnonzero(found).tolist() == expected
         removals += removed
     assert removals
@@ -78,7 +78,7 @@ def test_bayesian_lda_is_the_ridge_under_which_the_labels_are_likeliest():
     prior, noise = np.exp(minimize(surprise, [-4, -3]).x)
     ridge = np.linalg.solve(standard.T @ standard + noise / prior * np.eye(12), standard.T @ target)
 
-    found = fitted(BayesianLda(clip=0), features, labels).weights_[:, 0]
+    found = fitted(BayesianLda(winsorise=0), features, labels).weights_[:, 0]
     assert found == pytest.approx(ridge, abs=1e-3)
 
 
@@ -88,7 +88,7 @@ def test_template_evidence_rises_with_pearsons_correlation():
     template = standard[labels].mean(axis=0) - standard[~labels].mean(axis=0)
     pearson = [np.corrcoef(one, template)[0, 1] for one in standard]
 
-    found = fitted(Template(clip=0), features, labels).evidence(features)
+    found = fitted(Template(winsorise=0), features, labels).evidence(features)
 
     assert np.corrcoef(found, pearson)[0, 1] == pytest.approx(1)
 
@@ -97,7 +97,9 @@ def test_template_evidence_rises_with_pearsons_correlation():
 def test_evidence_is_the_log_likelihood_ratio_of_gaussian_classes(kind):
     labels = np.arange(6000) % 6 == 0
     features = np.random.default_rng(0).standard_normal((6000, 2)) + np.outer(labels, [2, 0])
-    found = fitted(kind(clip=0), features, labels).evidence(np.array([[0.0, 0], [1, 0], [2, 0]]))
+    found = fitted(kind(winsorise=0), features, labels).evidence(
+        np.array([[0.0, 0], [1, 0], [2, 0]])
+    )
     assert found == pytest.approx([-2, 0, 2], abs=0.15)
 
 

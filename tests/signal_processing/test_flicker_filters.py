@@ -41,7 +41,7 @@ def windows(labels, seed=0):
 
 
 def evidence(plugin, data):
-    return plugin.process(Block(data, 0, 1, stamps=np.arange(data.shape[-1]))).data
+    return plugin.process(Block(data, 0, 1, column_samples=np.arange(data.shape[-1]))).data
 
 
 @pytest.mark.parametrize("kind", [Cca, FilterBankCca, MinimumEnergy])
@@ -109,7 +109,7 @@ def test_the_gate_passes_only_a_large_and_steady_majority(first, second, answer)
     names = [f"{voter}:{name}" for voter in "ab" for name in STEADY.classes]
     gate = started(Agreement(), Signal(tuple(names), 4, source_rate=256))
     votes = np.vstack([np.eye(4)[first].T, np.eye(4)[second].T])
-    found = gate.process(Block(votes, 0, 256, stamps=np.arange(63, 256, 64)))
+    found = gate.process(Block(votes, 0, 256, column_samples=np.arange(63, 256, 64)))
 
     assert found.samples.tolist() == [255]
     assert found.data[:, 0].argmax() == answer

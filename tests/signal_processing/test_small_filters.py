@@ -8,7 +8,7 @@ from bciloop.modules import Block, Examples, Paradigm, Signal
 
 TWO = Signal(("C3", "C4"), 256)
 TIMES = np.arange(512) / 256
-SPECTRA = [{"use": "windows", "length": 2, "step": 2}, {"use": "spectrum", "window": "rectangle"}]
+SPECTRA = [{"use": "windows", "length": 2, "step": 2}, {"use": "spectrum", "taper": "rectangle"}]
 
 
 def sine(frequency):

@@ -59,7 +59,7 @@ def test_a_rhythm_lies_in_its_bin_despite_an_offset_and_a_flat_channel(use):
 @pytest.mark.parametrize(("window", "segment"), [("hamming", 0.25), ("hann", 2), ("blackman", 1)])
 def test_the_spectrum_equals_scipys_welch(window, segment):
     data = noise(2 * RATE)
-    entry = {"use": "spectrum", "low": 0, "high": 80, "window": window, "segment": segment}
+    entry = {"use": "spectrum", "low": 0, "high": 80, "taper": window, "segment": segment}
 
     found = filtered([WINDOW, entry], TWO, data).data[..., 0]
 

@@ -47,7 +47,7 @@ def fitted(names, data, labels, **values):
 
 def activations(switch, data):
     count = data.shape[1]
-    output = switch.process(Block(data, 0, STEP * count, stamps=stamps(count)))
+    output = switch.process(Block(data, 0, STEP * count, column_samples=stamps(count)))
     return Trigger(decisions(), 0, 1).follow(output.samples, output.data[0])
 
 

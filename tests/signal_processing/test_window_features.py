@@ -25,7 +25,7 @@ SECOND = {"use": "windows", "length": "1 s", "step": "1 s"}
 def test_band_amplitudes_are_scipys_spectrum_of_the_standardised_window(window, theirs):
     data = 30 * np.random.default_rng(0).normal(size=(1, 64)) + 500
     filters = [{"use": "windows", "length": 1 / 3, "step": 1 / 3}]
-    filters.append({"use": "band-amplitudes", "window": window})
+    filters.append({"use": "band-amplitudes", "taper": window})
     found = filtered(filters, Signal(["C3"], 192), data).data[:, 0]
 
     standard = (data[0] - data.mean()) / data.std()

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from bciloop.modules.errors import InputError, listed
 from bciloop.operator.cli import options
@@ -11,6 +11,7 @@ from bciloop.operator.cli.terminal import own_command, print_json, quiet_output,
 from bciloop.operator.data_folder import DATA_DIR, SUBJECT
 
 _STARTER = Path(__file__).parents[1] / "starter"
+_EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
 def check(
@@ -34,18 +35,18 @@ def check(
     if as_json:
         print_json(found)
         return
-    entries = found["chain"]
-    say(f'The chain "{entries["name"]}" is sound. Its runs: {listed(found["runs"])}.')
+    say(f'The chain "{found["chain"]}" is sound. Its runs: {listed(found["runs"])}.')
     signal = f"{listed(found['channels'])} at {found['rate']:g} Hz"
-    filters = [entry["name"] for entry in entries["signal_processing"]]
-    say(f"  source   {entries['source']['use']}: {signal}")
+    filters = [entry["name"] for entry in found["signal_processing"]]
+    say(f"  source   {found['source']['use']}: {signal}")
     say(f"  filters  {listed(filters, most=30) or 'none'}")
-    say(f"  task     {entries['application']['use']}, controlled by {listed(found['control'])}")
+    say(f"  task     {found['application']['use']}, controlled by {listed(found['control'])}")
 
 
 def list_all(
     name: Annotated[
-        str | None, Argument(help="A kind, such as filters, or one plug-in for its parameters")
+        str | None,
+        Argument(help="A kind, such as filters; a plug-in; or my_file.py:MyClass"),
     ] = None,
     config: options.Config = None,
     as_json: options.Json = False,
@@ -56,8 +57,7 @@ def list_all(
     from bciloop.operator.catalogue import catalogue, select
 
     with quiet_output():
-        whole = catalogue(config)
-    found = select(whole, name) if name else whole
+        found = select(name, config) if name else catalogue(config)
     if as_json:
         print_json(found)
         return
@@ -74,10 +74,14 @@ def list_all(
 
 def init(
     folder: Annotated[Path, Argument(help="Where to write them")] = Path(),
+    examples: Annotated[
+        bool, Option("--examples", help="Write examples/ instead, with a source and a task too")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Write a starter launcher file and plug-in."""
-    targets = {_STARTER / name: folder / name for name in ("launcher.toml", "my_filter.py")}
+    original, folder = (_EXAMPLES, folder / "examples") if examples else (_STARTER, folder)
+    targets = {file: folder / file.name for file in sorted(original.glob("[a-z]*.*"))}
     if taken := [target for target in targets.values() if target.exists()]:
         raise InputError(f"{taken[0]} exists already. Name another folder.")
     try:

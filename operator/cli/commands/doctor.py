@@ -84,8 +84,8 @@ def _streams(streams: list[dict[str, Any]]) -> Iterator[str]:
 
 def _source(source: dict[str, Any]) -> Iterator[str]:
     yield "{use} at {rate:g} Hz: {samples} samples, {lost_samples} lost".format(**source)
-    if source["true_rate"]:
-        yield f"true rate {source['true_rate']:.2f} Hz"
+    if source["effective_rate"]:
+        yield f"true rate {source['effective_rate']:.2f} Hz"
     if source["usual_wait"]:
         usual, longest = source["usual_wait"] * 1000, source["longest_wait"] * 1000
         yield f"samples come every {usual:.0f} ms; the longest wait was {longest:.0f} ms"

@@ -7,10 +7,14 @@ from typing import Annotated
 from typer import Argument, Option
 
 from bciloop.modules.errors import InputError, RunError
-from bciloop.operator.cli.terminal import say
+from bciloop.operator.cli import options
+from bciloop.operator.cli.terminal import print_json, say
 
 
-def keys(folder: Annotated[Path, Argument(help="A new folder for the keys")]) -> None:
+def keys(
+    folder: Annotated[Path, Argument(help="A new folder for the keys")],
+    as_json: options.Json = False,
+) -> None:
     """Make the keys with which modules on other hosts join an Operator."""
     from bciloop.modules.transport.sockets import make_keys
 
@@ -18,6 +22,9 @@ def keys(folder: Annotated[Path, Argument(help="A new folder for the keys")]) ->
         make_keys(folder)
     except OSError as error:
         raise InputError(f"cannot write in {folder}: {error.strerror}.") from None
+    if as_json:
+        print_json({"files": sorted(folder.glob("*.key*"))})
+        return
     say(
         f"Wrote keys to {folder}. Give each host every .key file, and its own module's .key_secret."
     )

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from bciloop.operator.cli import options
-from bciloop.operator.cli.terminal import print_json, quiet_output, say
+from bciloop.operator.cli.terminal import own_command, print_json, quiet_output, say
 
 
 def import_parameters(
@@ -27,8 +27,8 @@ def import_parameters(
 
     with quiet_output():
         made = import_bci2000(files, output, overwrite=overwrite)
-    if made["problem"]:
-        logging.getLogger("bciloop").warning("edit the chain before use: %s", made["problem"])
+    for problem in made["problems"]:
+        logging.getLogger("bciloop").warning("edit the chain before use: %s", problem)
     if as_json:
         print_json(made)
         return
@@ -36,8 +36,8 @@ def import_parameters(
         say("Not carried over, or only in part:")
         for line in by_reason(made["not_carried_over"]):
             say(f"- {line}")
-    say(f"Wrote {' and '.join([made['launcher'], *made['boards']])}.")
-    say(f"Try it on the simulator: bciloop run --config {made['launcher']}")
+    say(f"Wrote {' and '.join([made['file'], *made['boards']])}.")
+    say(f"Try it on the simulator: {own_command('run', '--config', made['file'])}")
 
 
 COMMANDS = {"import": import_parameters}

@@ -20,10 +20,12 @@ def info(
     data_dir: options.UnusedFolder = None,
 ) -> None:
     """Describe a recording or a model."""
-    from bciloop.operator.describing import describe_file
+    from bciloop.operator import describing
 
     with quiet_output():
-        facts = describe_file(file, options.values_of(assignments), labels, window)
+        facts = describing.info(
+            file, values=options.values_of(assignments), labels=labels, window=window
+        )
     if as_json:
         print_json(facts)
         return
@@ -76,8 +78,10 @@ def _shown(key: str, value: Any) -> str:
         return f"\n{'':<13}".join(value)
     if key == "types":
         return listed(f"{count} {kind}" for kind, count in value.items())
-    if key in ("markers", "trials") and isinstance(value, dict):
+    if key in ("markers", "labels") and isinstance(value, dict):
         return listed((f"{text[:40]} ({count})" for text, count in value.items()), most=20)
+    if key == "timing":
+        return str(value.get("verdict"))
     if key == "padding":
         return f"the last {value} samples only fill up the file, and are not played back"
     if key == "channels":

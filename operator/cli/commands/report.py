@@ -24,15 +24,15 @@ def report(
     as_json: options.Json = False,
 ) -> None:
     """Write one web page, with its plots inline, on a run, a model or an evaluation."""
-    from bciloop.operator.reports.report import write_report
+    from bciloop.operator import api
 
     with quiet_output():
         values = options.values_of(assignments)
-        page = write_report(file, output, labels=labels, window=window, values=values)
+        result = api.report(file, output, labels=labels, window=window, values=values)
     if as_json:
-        print_json({"report": str(page)})
+        print_json(result)
     else:
-        say(f"Report: {page}")
+        say(f"Report: {result['file']}")
 
 
 COMMANDS = {"report": report}

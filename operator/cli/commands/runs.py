@@ -1,4 +1,4 @@
-"""The commands that set the four processes going: run and replay."""
+"""The commands that set a chain going: run and replay."""
 
 import logging
 from collections.abc import Mapping
@@ -116,7 +116,7 @@ def replay(
     single_process: options.SingleProcess = False,
     as_json: options.Json = False,
 ) -> None:
-    """Send a recording through the four processes: its own chain, or another."""
+    """Send a recording through its own chain, or another."""
     from bciloop.operator import api
 
     with quiet_output():
@@ -165,8 +165,10 @@ def _print_session(result: Mapping[str, Any]) -> None:
             say(f"  cross-validated: {scores}")
     for one in result["runs"]:
         notes = [word for word in ("simulated", "stopped") if one[word]]
+        notes += ["failed"] * bool(one["error"])
         remark = f" ({', '.join(notes)})" if notes else ""
-        say(f"Run {one['name']}{remark}: {one['file'] or 'not recorded'}")
+        title = "Run" if one["name"] == "run" else f"Run {one['name']}"
+        say(f"{title}{remark}: {one['file'] or 'not recorded'}")
         say(f"  {one['timing']['verdict']}")
         if one["results"].get("trials", 1) and (results := describe(one["results"])):
             say(f"  {results}")

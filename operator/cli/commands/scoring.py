@@ -12,12 +12,12 @@ from bciloop.operator.cli.terminal import describe, own_command, print_json, qui
 from bciloop.operator.data_folder import DATA_DIR, SUBJECT
 
 Chain = Annotated[str, Argument(help="A chain of the launcher")]
-Recordings = Annotated[list[Path], Argument(metavar="FILE...", help="Recordings to learn from")]
+Recordings = Annotated[list[Path], Argument(metavar="FILE", help="Recordings to learn from")]
 Seed = Annotated[int, Option(min=0, help="For searches and shuffling")]
 
 
 def _for_studies(metavar: str, help: str) -> Any:
-    return Option(metavar=metavar, help=help, show_default=False, rich_help_panel="Studies")
+    return Option(metavar=metavar, help=f"For studies. {help}", show_default=False)
 
 
 def train(
@@ -55,7 +55,7 @@ def train(
     if as_json:
         print_json(result)
         return
-    say(f"Model: {result.pop('model')}")
+    say(f"Model: {result.pop('file')}")
     if result:
         say(f"  cross-validated: {describe(result)}")
 
@@ -63,7 +63,7 @@ def train(
 def evaluate(
     chain: Annotated[str, Argument(help="A chain of the launcher, or several with commas")],
     files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="Recordings, or a folder for each subject")
+        list[Path], Argument(metavar="FILE", help="Recordings, or a folder for each subject")
     ],
     test: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Score on this recording")
@@ -85,7 +85,7 @@ def evaluate(
         list[str] | None, _for_studies("KEY=A,B", "Values to compare; KEY/KEY=A/A,B/B for pairs")
     ] = None,
     output: Annotated[
-        Path | None, _for_studies("DIR", "Keep the results here; for a study by default ./study")
+        Path | None, _for_studies("DIR", "Keep the results here; by default ./study")
     ] = None,
     jobs: Annotated[int | None, _for_studies("N", "Processes; by default one a core")] = None,
     cluster: Annotated[str, _for_studies("ADDRESS", "Work on this Dask scheduler")] = "",
@@ -95,8 +95,9 @@ def evaluate(
     headless: options.Unused = False,
     as_json: options.Json = False,
 ) -> None:
-    """Score a chain: on the --test files, else leaving one file out, else in five folds.
+    """Score a chain on recordings.
 
+    That is on the --test files, else leaving one file out, else in five folds.
     With several subjects, several chains or a grid it is a study, which writes tables.
     """
     from bciloop.operator import api
@@ -116,7 +117,7 @@ def evaluate(
             result = api.evaluate(chain, files, leave_two_out=leave_two_out, **shared)
     if as_json:
         print_json(result)
-    elif "table" in result:
+    elif "comparison" in result:
         _print_study(result)
     else:
         say(describe(result))
@@ -143,8 +144,8 @@ def _print_study(result: Mapping[str, Any]) -> None:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for row in table:
         say("  ".join(map(str.ljust, row, widths)).rstrip())
-    say(f"Table: {result['table']}")
-    say(f"Make its report with: {own_command('report', Path(result['table']).parent)}")
+    say(f"Table: {result['file']}")
+    say(f"Make its report with: {own_command('report', Path(result['file']).parent)}")
 
 
 COMMANDS = {"train": train, "evaluate": evaluate}

@@ -22,13 +22,13 @@ def feed(task, columns, step, first=None):
     task.begin(control)
     opening = (Change(0, "Page", 0), Change(0, "Trial", 1))
     task.receive(
-        Block(np.empty((len(task.classes), 0)), 0, 1, changes=opening, stamps=np.arange(0))
+        Block(np.empty((len(task.classes), 0)), 0, 1, changes=opening, column_samples=np.arange(0))
     )
     commands = []
     for number, column in enumerate(columns):
         end = first + number * step
         data = np.array(column, float)[:, None]
-        task.receive(Block(data, task.sample, end, stamps=np.array([end - 1])))
+        task.receive(Block(data, task.sample, end, column_samples=np.array([end - 1])))
         commands.append(task.outbox.command)
     return commands
 
@@ -70,8 +70,8 @@ def test_the_robot_records_no_command_once_the_lights_are_off():
     task, each = SsvepRobot(), np.eye(5)
     feed(task, [each[0]], 64)
     end = (Change(64, "Trial", 0),)
-    task.receive(Block(each[:, 1:2], 64, 128, changes=end, stamps=np.array([127])))
-    task.receive(Block(each[:, 2:3], 128, 192, stamps=np.array([191])))
+    task.receive(Block(each[:, 1:2], 64, 128, changes=end, column_samples=np.array([127])))
+    task.receive(Block(each[:, 2:3], 128, 192, column_samples=np.array([191])))
 
     assert [decision.choice for decision in task.decisions] == ["forward", "stop"]
 

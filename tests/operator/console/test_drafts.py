@@ -159,7 +159,7 @@ def test_saving_makes_the_launcher_file_where_there_is_none(folders):
     edited["application"] = {"use": "oddball"}
     jobs.save(folders, edited, "mine", "")
     assert Launcher().default == "mine"
-    assert api.check()["chain"]["application"]["use"] == "oddball"
+    assert api.check()["application"]["use"] == "oddball"
 
 
 @pytest.mark.parametrize(("name", "rate"), [("endless", "256"), ("a b", "256"), ("new", "1")])

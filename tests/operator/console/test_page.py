@@ -150,7 +150,7 @@ def test_a_chain_is_edited_saved_run_and_steered(page, client):
     page.get_by_label("Name of the chain").fill("edited")
     page.keyboard.press("Enter")
     expect(page.locator("#saved")).to_contain_text("Saved")
-    chain = api.check("edited", config=client.home / "launcher.toml")["chain"]
+    chain = api.check("edited", config=client.home / "launcher.toml")
     filters = chain["signal_processing"]
     assert [entry["use"] for entry in filters] == ["notch", "bandpass"]
     assert filters[1]["parameters"]["high"] == 40

@@ -60,7 +60,7 @@ def test_a_wrong_rate_is_named_and_a_right_one_is_not():
     assert not delivery_problems(delivery(arrivals(250.05, 0.02)), 0.02)
     for rate in (256, 500):
         found = delivery(arrivals(rate, 0.02))
-        assert found["true_rate"] == pytest.approx(rate, rel=1e-3)
+        assert found["effective_rate"] == pytest.approx(rate, rel=1e-3)
         assert "states 250 Hz" in delivery_problems(found, 0.02)[0]
 
 

@@ -1,29 +1,59 @@
-"""The public interface, one fact a line. `python tests/release/interface.py` adds to the record."""
+"""The public interface, one fact a line. `python tests/support/interface.py` adds to the record.
+
+Name chains after it to record the keys of their results and models too.
+"""
 
 import dataclasses
 import inspect
+import sys
+import tempfile
+from contextlib import chdir
 from importlib import import_module
 from pathlib import Path
 
 import typer.main
+from quick import shortened
 
+from bciloop.modules.formats.model_file import Model
+from bciloop.operator import api
 from bciloop.operator.catalogue import catalogue
 from bciloop.operator.cli.main import app
-from bciloop.operator.console.commands import Commands
 from bciloop.operator.launcher.files import CHAIN_KEYS, PACKAGED
 
-RECORD = Path(__file__).with_name("interface.txt")
+RECORD = Path(__file__).parents[1] / "release" / "interface.txt"
 MODULES = (
     "bciloop.modules",
     "bciloop.modules.testing",
     "bciloop.operator.api",
-    "bciloop.signal_processing.decoders.estimator",
+    "bciloop.signal_processing",
 )
+BASES = ("bciloop.modules", "bciloop.operator")  # whose members a public class passes on
 HANDLES = ("Session", "Replay")  # only `prepare` and `prepare_replay` make these
 
 
 def facts():
-    return sorted({*_python(), *_commands(), *_launcher(), *_routes()})
+    return sorted({*_python(), *_commands(), *_launcher()})
+
+
+def recorded(*starts):
+    lines = RECORD.read_text("utf-8").splitlines()
+    return {line for line in lines if not starts or line.startswith(starts)}
+
+
+def assert_as_recorded(present, earlier, chain=""):
+    gone, new = sorted(earlier - present), sorted(present - earlier)
+    assert not gone, f"these were released, and must keep working: {gone}"
+    assert not new, f"record these with `python tests/support/interface.py {chain}`: {new}"
+
+
+def outcome_facts(chain, session):
+    """What only a chain's runs show: the keys of its results and scores, and of its models."""
+    found = {f"outcome {chain} result {key}" for run in session["runs"] for key in run["results"]}
+    for trained in session["models"]:
+        found |= {f"outcome {chain} score {key}" for key in trained["scores"]}
+        for name, learned in Model.load(Path(trained["file"])).learned.items():
+            found |= {f"outcome {chain} model {name}.{key}" for key in learned}
+    return found
 
 
 def _python():
@@ -43,7 +73,8 @@ def _thing(title, thing):
         if dataclasses.is_dataclass(thing):
             yield from (f"{title}.{field.name}" for field in dataclasses.fields(thing))
         for owner in thing.__mro__:
-            for name in vars(owner) if owner.__module__.startswith("bciloop.") else ():
+            shared = owner is thing or owner.__module__.startswith(BASES)
+            for name in vars(owner) if shared else ():
                 made_by_users = name == "__init__" and thing.__name__ not in HANDLES
                 if made_by_users or not name.startswith("_"):
                     member = getattr(thing, name)
@@ -54,7 +85,8 @@ def _commands():
     for name, command in typer.main.get_command(app).commands.items():
         yield f"command {name}"
         for parameter in command.params:
-            yield from (f"command {name} {flag}" for flag in parameter.opts if flag[0] == "-")
+            flags = (*parameter.opts, *parameter.secondary_opts)
+            yield from (f"command {name} {flag}" for flag in flags if flag[0] == "-")
 
 
 def _launcher():
@@ -69,10 +101,12 @@ def _launcher():
                     yield f"{kind} {name}.{key} is live"
 
 
-def _routes():
-    return [f"route api/{name[3:]}" for name in dir(Commands) if name.startswith("do_")]
+def _run_facts(chain):
+    options = {"values": shortened(chain), "seed": 1, "single_process": True}
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        return outcome_facts(chain, api.run(chain, fast=True, **options))
 
 
 if __name__ == "__main__":
-    before = RECORD.read_text("utf-8").splitlines() if RECORD.exists() else []
-    RECORD.write_text("\n".join(sorted({*before, *facts()})) + "\n", "utf-8")
+    lines = recorded().union(facts(), *map(_run_facts, sys.argv[1:]))
+    RECORD.write_text("\n".join(sorted(lines)) + "\n", "utf-8", newline="\n")
