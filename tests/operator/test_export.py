@@ -237,7 +237,7 @@ def test_the_commands_take_options_for_reading():
     rate = ("--set", "source.rate=100Hz")
     assert kit.bciloop_json("export", "in.csv", "my (1)/O.EDF", *rate)["events"] == 1
     facts = kit.bciloop_json("info", "my (1)/O.EDF", "--labels", "7=left")
-    assert (facts["rate"], facts["samples"], facts["trials"]) == (100, 3, {"left": 1})
+    assert (facts["rate"], facts["samples"], facts["labels"]) == (100, 3, {"left": 1})
 
 
 @kit.needs_recordings

@@ -37,7 +37,7 @@ def test_a_table_merges_a_list_replaces_and_a_new_use_starts_afresh():
     extends = "child"
     application = {{ use = "oddball" }}
     """
-    chain = checked(text, "swapped")["chain"]
+    chain = checked(text, "swapped")
     assert [chain["source"]["parameters"][key] for key in ("rate", "strength")] == [128, 2]
     assert [entry["use"] for entry in chain["signal_processing"]] == ["epochs", "lda"]
     assert "copy" not in chain["application"]["parameters"]
@@ -50,7 +50,7 @@ def test_set_overrides_the_chain_and_its_steps():
     assert first.chain.application.values["copy"] == "123"
     found = api.check(values=values)
     assert found["rate"] == 1000
-    assert found["chain"]["signal_processing"][0]["parameters"]["high"] == 20
+    assert found["signal_processing"][0]["parameters"]["high"] == 20
 
 
 def test_include_is_relative_to_its_file_and_packaged_chains_stay():
@@ -142,7 +142,7 @@ def test_any_table_is_a_chain_or_a_clear_error(table):
 def test_init_writes_a_launcher_with_a_filter_of_ones_own():
     bciloop("init")
     assert "exists already" in bciloop("init", status=2).stderr
-    names = [entry["name"] for entry in bciloop_json("check")["chain"]["signal_processing"]]
+    names = [entry["name"] for entry in bciloop_json("check")["signal_processing"]]
     assert "SoftClip" in names
 
 

@@ -129,12 +129,11 @@ def test_a_saved_chain_is_what_the_forms_held(folders):
 
     assert folders.config.read_text().startswith(before)
     found = api.check("mine")
-    chain = found["chain"]
     assert found["channels"] == ["Cz", "Pz", "Oz"]
-    assert [entry["name"] for entry in chain["signal_processing"]][:2] == ["channels", "hum"]
-    assert chain["source"]["parameters"]["strength"] == 1
-    assert chain["application"]["parameters"]["intent"] == "8"
-    assert b"N O _" in chain["application"]["parameters"]["board"]["content"]
+    assert [entry["name"] for entry in found["signal_processing"]][:2] == ["channels", "hum"]
+    assert found["source"]["parameters"]["strength"] == 1
+    assert found["application"]["parameters"]["intent"] == "8"
+    assert b"N O _" in found["application"]["parameters"]["board"]["content"]
 
 
 @pytest.mark.parametrize("name", ["endless", "quick-speller", "speller"])
@@ -146,7 +145,7 @@ def test_a_chain_is_replaced_and_nothing_else_changes(folders, name):
         edited = draft(folders, name)
         edited["source"]["values"]["rate"] = f"{rate} Hz"
         jobs.save(folders, edited, name, "")
-        expected["rate"] = expected["chain"]["source"]["parameters"]["rate"] = rate
+        expected["rate"] = expected["source"]["parameters"]["rate"] = rate
         assert api.check(name) == expected
     assert (folders.home / "launcher.toml.bak").read_text() == before
     now = tomllib.loads(folders.config.read_text())["chains"]
