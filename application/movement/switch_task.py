@@ -10,11 +10,11 @@ import numpy as np
 from bciloop.application.movement import marked
 from bciloop.application.movement.collecting import Collecting
 from bciloop.modules import Block, InputError, Paradigm, Parameter, ParameterError, Seconds, Signal
+from bciloop.modules.activation import CLASSES, Activator
 from bciloop.modules.errors import listed
 from bciloop.modules.scores import HeldOut, mean_fold_area
 from bciloop.modules.signal import Array
 from bciloop.modules.states import Change, StateLog
-from bciloop.modules.trigger import CLASSES, Trigger
 
 _MARKING = ("Movement", "Collecting", "TargetCode", "StimulusBegin")
 _EMG_DWELL, _EMG_REFRACTORY = 0.02, 1.5
@@ -68,12 +68,12 @@ class SwitchTask(Collecting):
 
     def start(self) -> None:
         super().start()
-        self._trigger = Trigger(self.control, *self._times())
+        self._activator = Activator(self.control, *self._times())
         self._marking, self._samples = StateLog(), array("q")
         self.activations: list[int] = []
 
     def changed(self) -> None:
-        self._trigger.retime(*self._times())
+        self._activator.retime(*self._times())
 
     def process(self, block: Block) -> None:
         super().process(block)
@@ -81,7 +81,7 @@ class SwitchTask(Collecting):
         if block.count and not self._marks_by_emg:
             collecting = self.states.values("Collecting", block.samples) > 0
             self._samples.extend(block.samples[collecting | self._labelled_elsewhere].tolist())
-        for sample in self._trigger.follow(block.samples, block.data[0]):
+        for sample in self._activator.follow(block.samples, block.data[0]):
             if self._marks_by_emg:
                 self.mark()
             else:
@@ -120,8 +120,8 @@ class SwitchTask(Collecting):
         """`accuracy` is the mean of the two classes' shares of windows on their side of 0."""
         tallies = []
         for part in held_out:
-            trigger = Trigger(self.control, self.dwell, self.refractory)
-            fired = trigger.follow(part.samples, part.control[0])
+            activator = Activator(self.control, self.dwell, self.refractory)
+            fired = activator.follow(part.samples, part.control[0])
             tallies.append(self._tally(part.states, fired, part.samples, part.labels))
         scores = marked.switch_scores(tallies, self.control.rate)
         labels = np.concatenate([part.labels for part in held_out])

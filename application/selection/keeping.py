@@ -1,7 +1,5 @@
 """Files that a board keeps beside its runs: the work as it stands, and what the user saves."""
 
-import os
-import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import datetime
@@ -9,10 +7,10 @@ from pathlib import Path
 
 from bciloop.application.selection.painting import Painting
 from bciloop.modules.errors import InputError
+from bciloop.modules.formats.replacing import write_whole
 from bciloop.modules.formats.text import read_text
 
 _MOST_BYTES = 2**20
-_PATIENCE = (0.02, 0.1, 0.3, 1.0)  # seconds before each further try to replace a file
 
 
 class Keeper:
@@ -35,10 +33,10 @@ class Keeper:
             return ""
 
     def keep(self, ending: str, draft: str) -> None:
-        self._later(lambda: _replace(self._folder / f"{self._stem}-{ending}", draft))
+        self._later(lambda: write_whole(self._folder / f"{self._stem}-{ending}", draft.encode()))
 
     def save_text(self, text: str) -> None:
-        self._later(lambda: _replace(self._new_path("txt"), text))
+        self._later(lambda: write_whole(self._new_path("txt"), text.encode()))
 
     def save_painting(self, painting: Painting) -> None:
         from bciloop.application.views.board_painting import save_png
@@ -60,19 +58,3 @@ class Keeper:
     def _check(self, done: Future[None]) -> None:
         if error := done.exception():
             self._warn(f"cannot save in {self._folder} ({error}). The run file has every choice.")
-
-
-def _replace(path: Path, text: str) -> None:
-    """A crash at any moment leaves the old text or the new one."""
-    partial = path.with_suffix(".part")
-    with partial.open("w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
-    for seconds in _PATIENCE:
-        try:
-            partial.replace(path)
-            return
-        except PermissionError:  # on Windows, while a virus scanner or a backup reads the file
-            time.sleep(seconds)
-    partial.replace(path)

@@ -6,7 +6,7 @@ onsets. The gate leaves few windows of people who blink freely: the AUC of S026 
 on about 20 and means nothing, so read the row without the gate.
 
 The simulated drift is a random walk of a size that we chose. The published update alone does worse
-here than none (0.45 against 0.60), so ours must win in cross-validation against the old model and
+here than none, so ours must win in cross-validation against the old model and
 a fresh one. That change was made with three simulated people in view, two of them among these.
 """
 

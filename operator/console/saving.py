@@ -1,13 +1,14 @@
 """Writing a draft into the user's launcher file."""
 
-import os
 import re
+from pathlib import Path
 from typing import Any
 
 import tomli_w
 
 from bciloop.modules import limits
 from bciloop.modules.errors import InputError
+from bciloop.modules.formats.replacing import write_whole
 from bciloop.modules.formats.text import read_text
 from bciloop.operator.console.drafts import Draft
 from bciloop.operator.console.folders import Folders
@@ -49,16 +50,13 @@ def _parent_chain(folders: Folders, parent: str | None, name: str) -> Chain | No
 def _write(folders: Folders, name: str, text: str, backup: str = "") -> None:
     """The file is replaced only by one that reads."""
     config = folders.config
-    partial = config.with_name(f"{config.name}.{os.getpid()}.part")
-    try:
-        partial.write_text(text, "utf-8", newline="")
-        Launcher(partial).chain(name)
+
+    def vet(new: Path) -> None:
+        try:
+            Launcher(new).chain(name)
+        except InputError as error:
+            raise InputError(str(error).replace(new.name, config.name)) from None
         if backup:
-            config.with_name(f"{config.name}.bak").write_text(backup, "utf-8", newline="")
-        partial.replace(config)
-    except OSError as error:
-        raise InputError(f"cannot write {config}: {error.strerror}.") from None
-    except InputError as error:
-        raise InputError(str(error).replace(partial.name, config.name)) from None
-    finally:
-        partial.unlink(missing_ok=True)
+            write_whole(config.with_name(f"{config.name}.bak"), backup.encode())
+
+    write_whole(config, text.encode(), vet)

@@ -15,9 +15,9 @@ from bciloop.modules import (
     Seconds,
     Signal,
 )
+from bciloop.modules.activation import CLASSES, Activator
 from bciloop.modules.errors import listed
 from bciloop.modules.signal import Array
-from bciloop.modules.trigger import CLASSES, Trigger
 from bciloop.signal_processing.decoders.finite import where_finite
 from bciloop.signal_processing.joining import flattened
 from bciloop.signal_processing.learning.false_alarms import FalseAlarms
@@ -122,7 +122,7 @@ class Switch(Filter):
             false = 0
             for own in runs:
                 samples = examples.samples[own]
-                fired = Trigger(self.input, *times).follow(samples, scores[own] - threshold)
+                fired = Activator(self.input, *times).follow(samples, scores[own] - threshold)
                 false += int(counted[own][samples.searchsorted(fired)].sum())
             return false
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bciloop.modules import Examples, Paradigm
+from bciloop.modules.activation import CLASSES
 from bciloop.modules.signal import Array
-from bciloop.modules.trigger import CLASSES
 from bciloop.signal_processing.decoders.lda import Lda
 from bciloop.signal_processing.learning.switch_design import Columns, Design, Learned
 

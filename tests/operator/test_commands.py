@@ -92,8 +92,10 @@ def test_mne_gets_the_same_events_and_date_directly_as_through_a_file(runs):
 
 
 def test_bids_takes_a_number_for_the_run_and_keeps_accented_letters():
-    run = simulate("oddball", SHORT | {"steps": [{"run": "only"}]}, subject="Zoë")[0]
-    assert api.export(run["file"], "set", run=2)["file"].endswith("Zoe_task-oddball_run-2_eeg.vhdr")
+    run = simulate("oddball", SHORT | {"steps": [{"run": "only"}]}, subject="É1")[0]
+    assert api.export(run["file"], "set", run=2)["file"].endswith(
+        "sub-E1_task-oddball_run-2_eeg.vhdr"
+    )
 
 
 def test_a_report_is_only_written_as_a_web_page(runs):

@@ -6,7 +6,7 @@ import pywt
 from kit import filtered
 
 from bciloop.modules import Block, Examples, InputError, Paradigm, Signal
-from bciloop.modules.trigger import CLASSES, Trigger
+from bciloop.modules.activation import CLASSES, Activator
 from bciloop.signal_processing.decoders.switch import Switch
 from bciloop.signal_processing.learning.codebooks import lvq3_step, nearest_class, train_codebooks
 from bciloop.signal_processing.learning.switch_design import rank
@@ -48,7 +48,7 @@ def fitted(names, data, labels, **values):
 def activations(switch, data):
     count = data.shape[1]
     output = switch.process(Block(data, 0, STEP * count, column_samples=stamps(count)))
-    return Trigger(decisions(), 0, 1).follow(output.samples, output.data[0])
+    return Activator(decisions(), 0, 1).follow(output.samples, output.data[0])
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def activations(switch, data):
 )
 def test_trigger_keeps_dwell_and_refractory_times(pattern, dwell, refractory, expected):
     evidence = np.array([{".": -1, "+": 1, "n": np.nan}[sign] for sign in pattern])
-    fired = Trigger(decisions(), dwell, refractory).follow(stamps(len(pattern)), evidence)
+    fired = Activator(decisions(), dwell, refractory).follow(stamps(len(pattern)), evidence)
     assert fired == stamps(len(pattern))[expected].tolist()
 
 

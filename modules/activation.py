@@ -7,7 +7,7 @@ from bciloop.modules.signal import Array, Signal
 CLASSES = ("rest", "move")
 
 
-class Trigger:
+class Activator:
     """Fires once evidence has stayed above 0 for `dwell` seconds, and once for each such stretch.
 
     A stretch that begins within `refractory` seconds of the last activation is passed over.
