@@ -4,7 +4,10 @@ import logging
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterator
+from contextlib import suppress
+from io import FileIO
 from typing import TYPE_CHECKING
 
 from bciloop.modules.errors import InputError
@@ -13,6 +16,7 @@ if TYPE_CHECKING:
     from bciloop.operator.loop.session import Session
 
 HELP = 'type KEY=VALUE to change a live parameter, or "pause", "resume", "stop" or "note TEXT".'
+_PEEK_SECONDS = 0.05
 
 logger = logging.getLogger("bciloop")
 
@@ -42,11 +46,24 @@ def _lines() -> Iterator[str]:
     """Read below Python's buffer, whose lock a waiting thread would hold at exit."""
     pending = b""
     try:
-        while more := os.read(sys.stdin.fileno(), 4096):
-            *lines, pending = (pending[-65536:] + more).split(b"\n")
-            yield from filter(None, (line.decode(errors="replace").strip() for line in lines))
+        with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as typed:
+            while more := _read(typed):
+                *lines, pending = (pending[-65536:] + more).split(b"\n")
+                yield from filter(None, (line.decode(errors="replace").strip() for line in lines))
     except OSError:
         return
+
+
+def _read(typed: FileIO) -> bytes:
+    """On Windows, a read that waits on a pipe holds up imports and the program's end."""
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        with suppress(OSError):  # it is no pipe, or has been closed
+            while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(typed.fileno()))[0]:
+                time.sleep(_PEEK_SECONDS)
+    return typed.read(4096)
 
 
 def _obey(session: "Session", line: str) -> None:
