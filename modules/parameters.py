@@ -1,5 +1,6 @@
 """Typed parameters. One declaration feeds the checks, `bciloop list` and the run file."""
 
+import inspect
 import operator
 import types
 import typing
@@ -168,7 +169,7 @@ class Configurable:
 def _collect(cls: type) -> dict[str, Declaration]:
     found: dict[str, Declaration] = {}
     for owner in reversed(cls.__mro__):
-        for name, value in vars(owner).items():
+        for name, value in list(vars(owner).items()):  # from 3.14, reading annotations adds to it
             if isinstance(value, Declaration):
                 found[name] = replace(value, name=name, annotation=_annotation(cls, name))
             elif name in found:  # a subclass may just give another default
@@ -179,7 +180,7 @@ def _collect(cls: type) -> dict[str, Declaration]:
 def _annotation(cls: type, name: str) -> Any:
     """One attribute's annotation; the others may name types that are not imported."""
     for owner in cls.__mro__:
-        written = getattr(owner, "__annotations__", {})
+        written = inspect.get_annotations(owner)
         if name in written:
             fields = {"__annotations__": {name: written[name]}, "__module__": owner.__module__}
             return typing.get_type_hints(type("Holder", (), fields), include_extras=True)[name]
