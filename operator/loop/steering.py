@@ -65,8 +65,8 @@ class Steerable(ABC, Generic[Result]):
 
     def wait(self) -> Result:
         """Wait for the last step. A failure is raised here."""
-        if self._thread:
-            self._thread.join()
+        while self._thread and self._thread.is_alive():
+            self._thread.join(0.5)  # on Windows, a wait without end would not see Ctrl-C
         if self.error:
             raise self.error
         return self.result

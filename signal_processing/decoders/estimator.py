@@ -38,7 +38,7 @@ class Estimator(Decoder):
     """
 
     classifier: str = Parameter("LogisticRegression", help="A classifier's name in scikit-learn")
-    settings: dict[str, Any] = Parameter({}, help="Its arguments, as { C = 0.1 }")
+    settings: dict[str, Any] = Parameter({}, help="Its arguments, as { max_iter = 500 }")
 
     # For a class of your own: further types that the fitted estimator holds, by their full names.
     trusted: ClassVar[tuple[str, ...]] = ()

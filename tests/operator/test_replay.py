@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from kit import QUICK, ROOT, as_set, bciloop, bciloop_json, replay, simulate
+from kit import QUICK, ROOT, as_set, bciloop, bciloop_json, needs_no_screen, replay, simulate
 from processes import wait_for
 
 from bciloop.modules import InputError, read
@@ -181,6 +181,7 @@ def test_a_person_is_not_given_the_simulated_participants_model():
         api.check(model="last", values={"source.use": "cyton", "source.port": "COM3"})
 
 
+@needs_no_screen
 def test_a_users_own_simulation_runs_fast_without_a_screen():
     (run,) = api.run(config=ROOT / "examples/launcher.toml", single_process=True)["runs"]
     assert run["simulated"]

@@ -37,8 +37,10 @@ def fitted(**values):
 
 
 def test_evidence_is_the_classifiers_log_odds_less_those_of_the_prior():
-    theirs = make_pipeline(StandardScaler(), LogisticRegression(C=0.1)).fit(FEATURES, LABELS)
-    found = fitted(settings={"C": 0.1}).evidence(FEATURES)
+    theirs = make_pipeline(StandardScaler(), LogisticRegression(fit_intercept=False)).fit(
+        FEATURES, LABELS
+    )
+    found = fitted(settings={"fit_intercept": False}).evidence(FEATURES)
     assert found[:, 1] - found[:, 0] == pytest.approx(
         theirs.decision_function(FEATURES) + np.log(2)
     )
@@ -50,7 +52,7 @@ def test_evidence_is_the_classifiers_log_odds_less_those_of_the_prior():
         ({"classifier": "os.system"}, "scikit-learn lacks"),
         ({"classifier": "LogisticRegresion"}, 'Did you mean "LogisticRegression"'),
         ({"settings": {"depth": 2}}, "depth"),
-        ({"settings": {"C": -1}}, "refuses to fit"),
+        ({"settings": {"tol": -1}}, "refuses to fit"),
         ({"classifier": "DecisionTreeClassifier"}, "a class of your own"),
     ],
 )

@@ -74,7 +74,7 @@ def _thing(title, thing):
             yield from (f"{title}.{field.name}" for field in dataclasses.fields(thing))
         for owner in thing.__mro__:
             shared = owner is thing or owner.__module__.startswith(BASES)
-            for name in vars(owner) if shared else ():
+            for name in list(vars(owner)) if shared else ():
                 made_by_users = name == "__init__" and thing.__name__ not in HANDLES
                 if made_by_users or not name.startswith("_"):
                     member = getattr(thing, name)

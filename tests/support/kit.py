@@ -27,6 +27,10 @@ needs_recordings = pytest.mark.skipif(
     not RECORDINGS.is_dir(), reason="no real recordings: set BCILOOP_RECORDINGS to their folder"
 )
 
+needs_no_screen = pytest.mark.skipif(
+    sys.platform in ("win32", "darwin"), reason="this system always has a screen"
+)
+
 # A speller that is over in a few seconds of signal.
 QUICK = {
     "application.repetitions": 2,

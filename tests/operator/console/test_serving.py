@@ -1,6 +1,7 @@
 """Who the console answers, and that it leaves a run alone."""
 
 import json
+import os
 import re
 import signal
 import socket
@@ -101,6 +102,7 @@ def test_a_run_outlives_a_browser_that_stalls_and_one_that_leaves(client):
     assert recording.samples > 640
 
 
+@kit.needs_no_screen
 def test_run_console_shows_the_run_and_steers_it(launch, connect):
     command = launch("run", "endless", "--console", "--single-process")
     client = connect(wait_for(lambda: re.search(r"http://\S+", command.output))[0])
@@ -115,14 +117,15 @@ def test_run_console_shows_the_run_and_steers_it(launch, connect):
 
 
 def test_the_command_prints_its_address_and_ends_on_quit(launch, connect):
-    command = launch("console", "--json")
+    command = launch("console", "--json", "--no-browser")
     printed = wait_for(lambda: re.search(r"^\{.*\}$", command.output, re.MULTILINE))
     connect(json.loads(printed[0])["url"]).ask("quit")
     command.finish()
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_ctrl_c_ends_the_console_with_its_run_complete_and_nothing_left(launch, connect):
-    command = launch("console")
+    command = launch("console", "--headless")
     client = connect(wait_for(lambda: re.search(r"http://\S+", command.output))[0])
     client.ask("start", draft=client.draft("endless"), subject="A")
     file, children = command.await_samples(), command.process.children()
