@@ -24,7 +24,7 @@ HANDS_AND_FEET = [
     ("mental-tasks", "polynomial svm", {"decoder.use": "svm", "decoder.kernel": "polynomial"}),
     ("mental-tasks", "LDA projection", {"linear-features.method": "lda"}),
     ("mental-tasks", "PCA", {"linear-features.method": "pca"}),
-    *(("mental-tasks", f"{name} taper", {"band-amplitudes.window": name}) for name in TAPERS),
+    *(("mental-tasks", f"{name} taper", {"band-amplitudes.taper": name}) for name in TAPERS),
     ("mental-tasks", "windows not standardised", {"band-amplitudes.standardise": False}),
     ("mental-tasks-vote", "", {}),
     ("mental-tasks-markov", "", {}),
