@@ -1,7 +1,6 @@
 """A subject's models: saving one in its place, and finding it again."""
 
 import logging
-import os
 from pathlib import Path
 
 from bciloop.modules.errors import InputError
@@ -9,7 +8,7 @@ from bciloop.modules.formats import model_file
 from bciloop.modules.formats.model_file import Model
 from bciloop.modules.formats.reading import is_run_file
 from bciloop.modules.formats.run_file import RunFile
-from bciloop.operator.data_folder import claim_file, is_claimed_as, safe_name, subject_files
+from bciloop.operator.data_folder import File, claim_file, is_claimed_as, safe_name, subject_files
 
 LAST = "last"
 
@@ -24,7 +23,7 @@ def save_model(model: Model, data_dir: Path, subject: str, path: Path | None = N
 
 
 def load_model(
-    name: str | os.PathLike[str] | None,
+    name: File | None,
     data_dir: Path,
     subject: str,
     chain: str | None,

@@ -13,6 +13,7 @@ import numpy as np
 from bciloop.modules.block import Block
 from bciloop.modules.errors import InputError, suggest
 from bciloop.modules.formats.events import named_events
+from bciloop.modules.formats.readers.marks import GAP_TEXT
 from bciloop.modules.paradigm import Origin
 from bciloop.modules.signal import Array, Signal
 from bciloop.modules.states import Change, StateLog, StateVector
@@ -171,7 +172,7 @@ class Recording(ABC):
         changes = sorted(wanted, key=lambda change: change.sample)
         events = [
             *named_events(changes, state, self.samples, partial(self.event_text, state)),
-            *named_events(changes, "Gap", self.samples, lambda _: "BAD_gap"),
+            *named_events(changes, "Gap", self.samples, lambda _: GAP_TEXT),
         ]
         annotate(raw, self.started, [(event.sample, event.text, event.length) for event in events])
         return raw

@@ -1,7 +1,6 @@
 """Launcher files: finding them, following `include`, and working out `extends`."""
 
 import glob
-import os
 import re
 import tomllib
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from bciloop.modules import limits
 from bciloop.modules.errors import InputError, suggest
 from bciloop.modules.formats.text import read_text
 from bciloop.modules.transport.wire import check_nesting
+from bciloop.operator.data_folder import File
 from bciloop.operator.launcher import entries
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.overrides import overridden
@@ -65,7 +65,7 @@ def _plain_spaces(text: str) -> str:
 class Launcher:
     """The chains of `config`, else of ./launcher.toml, over the packaged ones."""
 
-    def __init__(self, config: str | os.PathLike[str] | None = None) -> None:
+    def __init__(self, config: File | None = None) -> None:
         here = Path("launcher.toml")
         self.path = Path(config) if config else here if here.is_file() else PACKAGED
         self._packaged = None if self.path.resolve() == PACKAGED.resolve() else Launcher(PACKAGED)

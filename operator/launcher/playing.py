@@ -1,12 +1,12 @@
 """Chains whose source is a recording: for a replay, training and evaluation."""
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
 from bciloop.modules.errors import InputError
 from bciloop.modules.formats.model_file import Model
 from bciloop.modules.formats.run_file import RunFile
+from bciloop.operator.data_folder import File
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import Launcher, at
 from bciloop.operator.launcher.overrides import for_playback, overridden
@@ -28,7 +28,7 @@ def playing(
 def replayed_chain(
     run_file: RunFile | None,
     name: str | None,
-    config: str | os.PathLike[str] | None,
+    config: File | None,
     model: Model | None,
     *,
     trusted: bool,

@@ -1,6 +1,5 @@
 """The three modules as the Operator sees them, wherever they run."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Protocol
 from bciloop.modules.errors import InputError
 from bciloop.modules.transport.sockets import check_role, tcp_address
 from bciloop.modules.transport.wire import Message
+from bciloop.operator.data_folder import File
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Remote:
 
     @classmethod
     def from_options(
-        cls, roles: Sequence[str], listen: str | None, keys: str | os.PathLike[str] | None
+        cls, roles: Sequence[str], listen: str | None, keys: File | None
     ) -> "Remote | None":
         """From --remote, --listen and --keys. None where all modules are on this host."""
         if not roles and listen is None:

@@ -1,7 +1,6 @@
 """Scoring a chain on recordings that its models have not seen."""
 
 import logging
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +15,7 @@ from bciloop.modules.formats.model_file import Model
 from bciloop.modules.plugins.spec import blamed
 from bciloop.modules.progress import show_progress
 from bciloop.modules.scores import HeldOut
+from bciloop.operator.data_folder import File
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import at
 from bciloop.operator.offline.copies import refuse_copies
@@ -28,7 +28,7 @@ from bciloop.operator.offline.people import introduce, keeping_everyone
 from bciloop.operator.offline.training import Trainer
 from bciloop.operator.offline.uncertainty import above_chance, intervals, with_intervals
 
-Files = Sequence[str | os.PathLike[str]]
+Files = Sequence[File]
 
 logger = logging.getLogger("bciloop")
 

@@ -14,6 +14,7 @@ from bciloop.modules.plugins.spec import blamed
 from bciloop.modules.scores import Decision
 from bciloop.modules.signal import Array, Signal
 from bciloop.modules.states import Change, StateLog
+from bciloop.operator.data_folder import File
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.settings import ChainSettings
 from bciloop.operator.offline.deciding import decide
@@ -32,7 +33,7 @@ class Material:
     def __init__(
         self,
         chain: Chain,
-        file: str | os.PathLike[str],
+        file: File,
         *,
         until: int | None = None,
         shuffle: np.random.Generator | None = None,

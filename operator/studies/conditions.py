@@ -1,7 +1,6 @@
 """What a study compares: each chain with each point of a grid of values."""
 
 import itertools
-import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Any, TypeAlias
 
 from bciloop.modules.errors import InputError
 from bciloop.modules.plugins.task import Task
+from bciloop.operator.data_folder import File
 from bciloop.operator.launcher.chain import Chain
 from bciloop.operator.launcher.files import Launcher, at
 from bciloop.operator.launcher.overrides import (
@@ -59,7 +59,7 @@ def make_conditions(
     names: Sequence[str],
     grid: Grid,
     values: Mapping[str, Any],
-    config: str | os.PathLike[str] | None,
+    config: File | None,
 ) -> list[Condition]:
     """A key whose filter a chain lacks is left out for that chain. All values are checked here."""
     launcher, points = Launcher(config), _points(grid)

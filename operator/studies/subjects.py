@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bciloop.modules.errors import InputError
+from bciloop.operator.data_folder import File
 
 _RECORDINGS = re.compile(r"\.(bcirun|dat|[ebg]df|vhdr|set|fif|xdfz?|mat|npz|csv)")
 _COMPANIONS = ("-eve.fif", "_eve.fif")
@@ -21,9 +22,7 @@ class Subject:
     tests: list[Path] = field(default_factory=list)
 
 
-def find_subjects(
-    files: Sequence[str | os.PathLike[str]], tests: Sequence[str | os.PathLike[str]], rule: str
-) -> list[Subject]:
+def find_subjects(files: Sequence[File], tests: Sequence[File], rule: str) -> list[Subject]:
     """The rule is "folder", "file" or a regular expression for the subject's part of a path.
 
     Without one, each folder that is named is a subject, or each subject of a data folder, and all
@@ -44,7 +43,7 @@ def find_subjects(
     return sorted(owners.values(), key=lambda subject: subject.name)
 
 
-def _recordings(named: Sequence[str | os.PathLike[str]]) -> Iterator[Path]:
+def _recordings(named: Sequence[File]) -> Iterator[Path]:
     for path in map(Path, named):
         if not path.is_dir():
             yield path
